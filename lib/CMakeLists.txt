@@ -1,0 +1,34 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(OpenMP COMPONENTS CXX)
+include(PerpendSuiteSparse)
+
+# The objects go into the shared library, and straight into the tests, which also reach internal classes.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(perpend_objects OBJECT ${sources})
+perpend_target(perpend_objects)
+target_include_directories(perpend_objects PUBLIC include src)
+target_compile_definitions(perpend_objects PRIVATE PERPEND_VERSION="${PROJECT_VERSION}")
+target_link_libraries(perpend_objects PUBLIC Eigen3::Eigen PRIVATE SuiteSparse::CHOLMOD SuiteSparse::UMFPACK)
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(perpend_objects PRIVATE OpenMP::OpenMP_CXX)
+endif()
+# Error-free transformations in the verdict need every product and sum rounded on its own.
+target_compile_options(perpend_objects PRIVATE -ffp-contract=off)
+target_compile_definitions(perpend_objects PUBLIC EIGEN_DONT_PARALLELIZE)
+target_precompile_headers(perpend_objects PRIVATE <Eigen/Core> <Eigen/SparseCore> <functional> <optional> <vector>)
+set_target_properties(perpend_objects PROPERTIES
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+
+# Always shared: a static library would let the linker merge Eigen's allocator with that of a client built with other
+# -m flags (see include/perpend/types.hpp).
+add_library(perpend SHARED)
+add_library(perpend::perpend ALIAS perpend)
+target_link_libraries(perpend PUBLIC Eigen3::Eigen PRIVATE $<BUILD_INTERFACE:perpend_objects>)
+target_sources(perpend PRIVATE $<TARGET_OBJECTS:perpend_objects>)
+target_include_directories(perpend PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_compile_features(perpend PUBLIC cxx_std_20)
+set_target_properties(perpend PROPERTIES VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(NOT APPLE)
+  target_link_options(perpend PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)
+endif()

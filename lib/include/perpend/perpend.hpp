@@ -1,0 +1,9 @@
+// Perpend: large sparse complementarity problems. This header brings in the whole C++ interface.
+#pragma once
+
+#include <perpend/options.hpp>
+#include <perpend/parameters.hpp>
+#include <perpend/problems.hpp>
+#include <perpend/result.hpp>
+#include <perpend/solve.hpp>
+#include <perpend/types.hpp>

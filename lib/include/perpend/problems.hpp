@@ -1,0 +1,30 @@
+// The problem classes. Each asks for lower <= x <= upper such that F_i(x) is >= 0 where x_i is at its lower bound,
+// <= 0 where it is at its upper bound, and 0 in between.
+//
+// An empty `lower` means 0 and an empty `upper` +infinity. A bound of magnitude 1e20 or more is infinite.
+#pragma once
+
+#include <functional>
+#include <perpend/types.hpp>
+#include <vector>
+
+namespace perpend {
+
+/// A linear complementarity problem, F(x) = Mx + q. M may be uncompressed or unsorted; duplicate entries are summed.
+struct Lcp {
+  SparseMatrix M{};
+  Vector q{};
+  Vector lower{};
+  Vector upper{};
+};
+
+/// A vertical LCP: min(x_i - lower_i, s^i_1, ..., s^i_m) = 0, where s^i is the i-th block of rows of Nx + q.
+/// With lower = -infinity it is a Bellman equation.
+struct Vlcp {
+  SparseMatrix N{};
+  Vector q{};
+  std::vector<int> block_sizes{};
+  Vector lower{};
+};
+
+}  // namespace perpend

@@ -1,0 +1,26 @@
+// Solving a problem once, and judging an answer. Bad input throws std::invalid_argument, which names the field and
+// the index (counted from 0). Calls on different threads are independent.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <perpend/options.hpp>
+#include <perpend/problems.hpp>
+#include <perpend/result.hpp>
+#include <perpend/types.hpp>
+
+namespace perpend {
+namespace detail {
+PERPEND_API std::shared_ptr<Result> solve(const Lcp& problem, const Vector& x0, const Options& options);
+}  // namespace detail
+
+/// Starts from x0, clipped to the bounds. An empty x0 means 0.
+inline Result solve(const Lcp& problem, const Vector& x0, const Options& options = {}) {
+  return detail::adopt(detail::solve(problem, x0, options));
+}
+inline Result solve(const Lcp& problem, const Options& options = {}) { return solve(problem, Vector(), options); }
+
+/// Judges anyone's answer by the test that solve() applies to its own.
+PERPEND_API Verdict check(const Lcp& problem, const Vector& x, std::optional<double> tolerance = {});
+
+}  // namespace perpend
