@@ -4,7 +4,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
 add_executable(perpend_tests ${sources})
 perpend_target(perpend_tests)
 target_include_directories(perpend_tests PRIVATE .)
-target_link_libraries(perpend_tests PRIVATE perpend_objects doctest::doctest)
+target_link_libraries(perpend_tests PRIVATE perpend_objects perpend_problems doctest::doctest)
 # The tests' own code does little work, and compiles far sooner without optimization.
 target_compile_options(perpend_tests PRIVATE -O1)
 target_compile_definitions(perpend_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
