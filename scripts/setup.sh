@@ -1,0 +1,70 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: the one list of packages, and the steps that install them and build.
+# shellcheck disable=SC2034  # The scripts that source this file use its variables.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$root/build
+
+# Debian's and Ubuntu's names.
+build_packages=(g++ cmake make libeigen3-dev libsuitesparse-dev libopenblas-dev libboost-program-options-dev libfmt-dev
+  nlohmann-json3-dev doctest-dev)
+test_packages=(python3 python3-numpy python3-scipy)
+lint_packages=(git clang-19 clang-format-19 clang-tidy-19 libomp-19-dev shellcheck python3 python3-venv)
+fuzz_packages=(clang-19 libclang-rt-19-dev libomp-19-dev)
+python_linters=(ruff==0.17.7 mypy==2.4.1)
+
+# Installs those of the given packages that are missing. Without apt it names them and goes on.
+install_packages() {
+  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This system has no apt. If a step below fails, install its equivalents of: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Packages are missing, and there is no sudo. Run as root: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  # One unreachable source fails the update, though the others may well have the packages.
+  "${as_root[@]}" apt-get update -qq || true
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}"
+}
+
+# A compiler takes up to 1 GB on Eigen's templates, so memory limits the jobs as cores do.
+job_count() {
+  local cores gigabytes
+  cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+  gigabytes=$(awk '/^MemAvailable/ { print int($2 / 1e6) }' /proc/meminfo 2>/dev/null || true)
+  gigabytes=${gigabytes:-$cores}
+  echo $((gigabytes < 1 ? 1 : gigabytes < cores ? gigabytes : cores))
+}
+
+# Arguments go to CMake.
+configure() {
+  cmake -S "$root" -B "$build" -DCMAKE_BUILD_TYPE=Release --log-level=WARNING "$@"
+}
+
+build_target() {
+  cmake --build "$build" --parallel "$(job_count)" --target "$1"
+}
+
+# Puts the pinned ruff and mypy on the PATH. Their environment is made from the system's Python, which is the one that
+# sees apt's python3-* packages.
+use_python_linters() {
+  local environment=$build/linters python=/usr/bin/python3
+  [[ -x $python ]] || python=python3
+  if [[ $(cat "$environment/versions" 2>/dev/null) != "${python_linters[*]}" ]]; then
+    echo "Installing ${python_linters[*]} into $environment" >&2
+    "$python" -m venv --clear --system-site-packages "$environment"
+    "$environment/bin/pip" install --quiet --disable-pip-version-check --ignore-installed "${python_linters[@]}"
+    echo "${python_linters[*]}" >"$environment/versions"
+  fi
+  PATH=$environment/bin:$PATH
+}
