@@ -1,0 +1,92 @@
+// Loops shared among threads. Work is cut the same way on every run, and sums are added in a fixed order, so results
+// depend on the thread count but never on timing.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <numeric>
+
+namespace perpend {
+
+class Team {
+ public:
+  explicit Team(int threads = 1) : threads_(threads) {}
+
+  [[nodiscard]] int threads() const { return threads_; }
+
+  /// Into how many tasks a loop of this length is cut. Several a thread even out rows of unequal cost.
+  [[nodiscard]] int task_count(int size) const {
+    return threads_ == 1 ? 1 : std::clamp(size / shortest_task, 1, std::min(8 * threads_, most_tasks));
+  }
+  static int task_start(int size, int count, int task) { return static_cast<int>(std::int64_t{size} * task / count); }
+
+  /// Calls body(task, worker) for each task. No two calls with the same `worker`, below threads(), overlap.
+  template <class Body>
+  void for_tasks(int count, Body body) const {
+    run(count, &body, [](void* target, int task, int worker) { (*static_cast<Body*>(target))(task, worker); });
+  }
+
+  /// Calls body(begin, end) on ranges that cover [0, size).
+  template <class Body>
+  void for_ranges(int size, Body body) const {
+    const int count = task_count(size);
+    for_tasks(count, [&](int task, int /*worker*/) {
+      body(task_start(size, count, task), task_start(size, count, task + 1));
+    });
+  }
+
+  /// Calls body(i) for each i in [0, size).
+  template <class Body>
+  void for_each(int size, Body body) const {
+    for_ranges(size, [&](int begin, int end) {
+      for (int i = begin; i < end; ++i) body(i);
+    });
+  }
+
+  /// The sum of body(begin, end) over ranges that cover [0, size).
+  template <class Body>
+  [[nodiscard]] auto sum_ranges(int size, Body body) const {
+    const int count = task_count(size);
+    if (count == 1) return body(0, size);
+    std::array<decltype(body(0, 0)), most_tasks> parts{};
+    for_tasks(count, [&](int task, int /*worker*/) {
+      parts[task] = body(task_start(size, count, task), task_start(size, count, task + 1));
+    });
+    return std::accumulate(parts.begin() + 1, parts.begin() + count, parts[0]);
+  }
+
+  /// The sum of term(i) over [0, size).
+  template <class Term>
+  [[nodiscard]] auto sum(int size, Term term) const {
+    return sum_ranges(size, [&](int begin, int end) {
+      decltype(term(0)) total{};
+      for (int i = begin; i < end; ++i) total = total + term(i);
+      return total;
+    });
+  }
+
+ private:
+  static constexpr int shortest_task = 4096;
+  static constexpr int most_tasks = 128;
+
+  void run(int count, void* body, void (*call)(void*, int, int)) const;
+
+  int threads_;
+};
+
+/// While it lives, OpenMP loops that the calling thread starts in other libraries stay on that thread. CHOLMOD asks for
+/// four threads whatever the machine, and they compete with the BLAS's own.
+class SerialOpenMp {
+ public:
+  SerialOpenMp();
+  SerialOpenMp(const SerialOpenMp&) = delete;
+  SerialOpenMp& operator=(const SerialOpenMp&) = delete;
+  ~SerialOpenMp();
+
+ private:
+  [[maybe_unused]] int dynamic_ = 0;
+  [[maybe_unused]] int threads_ = 1;
+};
+
+}  // namespace perpend

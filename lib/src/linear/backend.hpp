@@ -1,0 +1,46 @@
+// The interface of every linear solver. Matrices are square and in canonical form (compressed, rows ascending).
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <perpend/options.hpp>
+#include <perpend/types.hpp>
+
+#include "base/memory.hpp"
+
+namespace perpend {
+
+/// Numerical outcomes. Running out of memory is not among them: it throws OutOfMemory.
+enum class Factoring : std::uint8_t { ok, singular, not_definite };
+
+/// What the linear solvers of one solve share with it.
+struct LinearContext {
+  LinearSolver choice = LinearSolver::automatic;
+  int factorizations = 0;
+  /// Polled by Krylov iterations, which give up when it returns false.
+  std::function<bool()> has_time = [] { return true; };
+};
+
+/// A backend serves one sparsity pattern: the first factor() analyses it, and later ones reuse that work.
+class Backend {
+ public:
+  Backend() = default;
+  Backend(const Backend&) = delete;
+  Backend& operator=(const Backend&) = delete;
+  virtual ~Backend() = default;
+
+  /// The matrix must stay alive and unchanged while solve() is used.
+  virtual Factoring factor(const SparseMatrix& matrix) = 0;
+  /// Overwrites the right-hand side with the solution. False if an iteration did not converge.
+  virtual bool solve(Vector& rhs) = 0;
+};
+
+/// Cholesky. Reads the lower triangle of a symmetric matrix.
+std::unique_ptr<Backend> make_cholmod();
+/// Sparse LU with pivoting.
+std::unique_ptr<Backend> make_umfpack();
+/// Preconditioned CG if `symmetric`, else GCR.
+std::unique_ptr<Backend> make_iterative(bool symmetric, const LinearContext& context);
+
+}  // namespace perpend

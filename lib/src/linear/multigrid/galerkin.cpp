@@ -1,0 +1,48 @@
+#include "linear/multigrid/galerkin.hpp"
+
+namespace perpend {
+
+Galerkin::Galerkin(int finest_size, Team team) : team_(team), workers_(team.threads()) {
+  team_.for_tasks(team.threads(), [&](int task, int /*worker*/) { workers_[task].fine = RowAccumulator(finest_size); });
+}
+
+void Galerkin::accumulate(const LevelMatrix& fine, const Transfer& transfer, int row, Worker& worker) {
+  const Rows<float>& restriction = transfer.restriction;
+  const Rows<float>& interpolation = transfer.interpolation;
+  for (int k = restriction.start[row], end = restriction.start[row + 1]; k < end; ++k) {
+    const int i = restriction.column[k];
+    if (fine.is_dropped(i)) continue;
+    worker.fine.add(i, restriction.value[k] * fine.diagonal[i]);
+    worker.fine.add(restriction.value[k], fine.rows, fine.rows.start[i], fine.rows.start[i + 1]);
+  }
+  worker.fine.drain([&](int j, double sum) {
+    if (!fine.is_dropped(j)) worker.coarse.add(sum, interpolation, interpolation.start[j], interpolation.start[j + 1]);
+  });
+}
+
+LevelMatrix Galerkin::form(const LevelMatrix& fine, const Transfer& transfer) {
+  const int size = transfer.restriction.size();
+  if (size > coarse_capacity_) {
+    for (Worker& worker : workers_) worker.coarse = RowAccumulator(size);
+    coarse_capacity_ = size;
+  }
+  const std::size_t expected = 2 * (static_cast<std::size_t>(fine.rows.entries()) + fine.size());
+  return assemble_level_matrix(
+      team_, size, expected, fine.reach,
+      [&](int row, int worker) {
+        accumulate(fine, transfer, row, workers_[worker]);
+        return workers_[worker].coarse.count();
+      },
+      [&](int /*row*/, int worker, auto put) { workers_[worker].coarse.drain(put); });
+}
+
+void Galerkin::reform_row(const LevelMatrix& fine, const Transfer& transfer, int row, int worker, LevelMatrix& coarse) {
+  accumulate(fine, transfer, row, workers_[worker]);
+  RowAccumulator& sum = workers_[worker].coarse;
+  Rows<double>& rows = coarse.rows;
+  for (int k = rows.start[row], end = rows.start[row + 1]; k < end; ++k) rows.value[k] = sum[rows.column[k]];
+  coarse.diagonal[row] = sum[row];
+  sum.drain([](int /*column*/, double /*value*/) {});
+}
+
+}  // namespace perpend

@@ -1,0 +1,151 @@
+// A fine unknown is the weighted mean of its strong neighbours, as its own equation says. A neighbour that is itself
+// fine is replaced by the mean of its strong coarse neighbours and of the unknown in question. This is one Jacobi sweep
+// on direct interpolation, with the correction that makes it exact along a chain.
+#include "linear/multigrid/interpolation.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <vector>
+
+namespace perpend {
+namespace {
+
+/// Weights below this share of the largest cost more in the coarse operator than they gain.
+constexpr double least_share = 0.1;
+/// Weights this close count as tied and are kept together, so that a symmetric stencil stays symmetric.
+constexpr double tie = 0.98;
+
+double entry(const Rows<double>& rows, int i, int j) {
+  for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
+    if (rows.column[k] == j) return rows.value[k];
+  }
+  return 0;
+}
+
+class Interpolator {
+ public:
+  Interpolator(const LevelMatrix& matrix, const Couplings& couplings, const Splitting& splitting, int points,
+               bool symmetric, const Team& team)
+      : matrix_(&matrix),
+        couplings_(&couplings),
+        splitting_(&splitting),
+        points_(points),
+        symmetric_(symmetric),
+        direct_sum_(matrix.size()),
+        workers_(team.threads()) {
+    direct_ = assemble_rows<double>(team, matrix.size(), std::size_t{4} * matrix.size(),
+                                    [&](int i, int /*worker*/, RowWriter<double>& writer) { write_direct(i, writer); });
+    for (Worker& worker : workers_) worker.sum = RowAccumulator(static_cast<int>(splitting.fine_of.size()));
+  }
+
+  void write_row(int i, int worker, RowWriter<float>& writer) {
+    if (splitting_->coarse_of[i] >= 0) {
+      const auto room = writer.room(1);
+      *room.column = splitting_->coarse_of[i];
+      *room.value = 1;
+      writer.finish(1);
+    } else if (direct_sum_[i] > 0) {
+      const double divisor = gather(i, workers_[worker].sum);
+      write_truncated(divisor, workers_[worker], writer);
+    }
+  }
+
+ private:
+  struct alignas(128) Worker {
+    RowAccumulator sum;
+    std::vector<float> sorted;
+  };
+
+  /// The magnitudes of a fine unknown's strong couplings to coarse ones.
+  void write_direct(int i, RowWriter<double>& writer) {
+    const Rows<double>& rows = matrix_->rows;
+    direct_sum_[i] = 0;
+    if (splitting_->coarse_of[i] >= 0) return;
+    const auto room = writer.room(rows.start[i + 1] - rows.start[i]);
+    int count = 0;
+    double sum = 0;
+    for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
+      const int coarse = splitting_->coarse_of[rows.column[k]];
+      const int kept =
+          static_cast<int>(coarse >= 0) & static_cast<int>(couplings_->is_strong(i, rows.column[k], rows.value[k]));
+      room.column[count] = coarse;
+      room.value[count] = -rows.value[k];
+      sum -= kept * rows.value[k];
+      count += kept;
+    }
+    direct_sum_[i] = sum;
+    writer.finish(count);
+  }
+
+  /// Adds up row i's weights, and returns what they must be divided by.
+  double gather(int i, RowAccumulator& sum) const {
+    const Rows<double>& rows = matrix_->rows;
+    sum.add(1, direct_, direct_.start[i], direct_.start[i + 1]);
+    double strong = direct_sum_[i];
+    double returned = 0;  // What the fine neighbours take from i itself.
+    for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
+      const int j = rows.column[k];
+      if (splitting_->coarse_of[j] >= 0 || !couplings_->is_strong(i, j, rows.value[k])) continue;
+      strong -= rows.value[k];
+      if (direct_sum_[j] == 0) continue;
+      const double back = std::max(0.0, symmetric_ ? -rows.value[k] : -entry(rows, j, i));
+      const double factor = -rows.value[k] * (couplings_->carry[j] / (direct_sum_[j] + back));
+      sum.add(factor, direct_, direct_.start[j], direct_.start[j + 1]);
+      returned += factor * back;
+    }
+    return (strong / couplings_->carry[i]) - returned;
+  }
+
+  /// Keeps the largest weights, scaled up to the sum of all.
+  void write_truncated(double divisor, Worker& worker, RowWriter<float>& writer) const {
+    const auto room = writer.room(worker.sum.count());
+    int count = 0;
+    double total = 0;
+    float largest = 0;
+    worker.sum.drain([&, scale = 1 / divisor](int coarse, double weight) {
+      room.column[count] = coarse;
+      room.value[count] = static_cast<float>(weight * scale);
+      largest = std::max(largest, room.value[count++]);
+      total += weight * scale;
+    });
+    double cut = least_share * largest;
+    if (count > points_) {
+      worker.sorted.assign(room.value, room.value + count);
+      std::ranges::nth_element(worker.sorted, worker.sorted.begin() + points_ - 1, std::greater());
+      cut = std::max(cut, tie * worker.sorted[points_ - 1]);
+    }
+    int kept = 0;
+    double kept_total = 0;
+    for (int k = 0; k < count && kept < 2 * points_; ++k) {
+      if (room.value[k] < cut) continue;
+      room.column[kept] = room.column[k];
+      room.value[kept++] = room.value[k];
+      kept_total += room.value[k];
+    }
+    if (kept < count) {
+      for (int k = 0; k < kept; ++k) room.value[k] = static_cast<float>(room.value[k] * (total / kept_total));
+    }
+    writer.finish(kept);
+  }
+
+  const LevelMatrix* matrix_;
+  const Couplings* couplings_;
+  const Splitting* splitting_;
+  int points_;
+  bool symmetric_;
+  Rows<double> direct_;
+  Array<double> direct_sum_;
+  std::vector<Worker> workers_;
+};
+
+}  // namespace
+
+Rows<float> make_interpolation(const LevelMatrix& matrix, const Couplings& couplings, const Splitting& splitting,
+                               int points, bool symmetric, const Team& team) {
+  Interpolator interpolator(matrix, couplings, splitting, points, symmetric, team);
+  return assemble_rows<float>(
+      team, matrix.size(), static_cast<std::size_t>(points + 1) * matrix.size(),
+      [&](int i, int worker, RowWriter<float>& writer) { interpolator.write_row(i, worker, writer); });
+}
+
+}  // namespace perpend

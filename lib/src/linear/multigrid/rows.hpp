@@ -1,0 +1,181 @@
+// Compressed sparse rows in flat arrays, and their assembly when the rows' lengths are not known beforehand.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "base/memory.hpp"
+#include "base/team.hpp"
+
+namespace perpend {
+
+template <class Value>
+struct Rows {
+  Array<int> start;
+  Array<int> column;
+  Array<Value> value;
+
+  [[nodiscard]] int size() const { return static_cast<int>(start.size()) - 1; }
+  [[nodiscard]] int entries() const { return start.back(); }
+
+  /// The sum of value[k] * x[column[k]] over a range of entries.
+  [[nodiscard]] double dot(int begin, int end, const double* x) const {
+    double sum = 0;
+    for (int k = begin; k < end; ++k) sum += value[k] * x[column[k]];
+    return sum;
+  }
+  [[nodiscard]] double dot(int row, const double* x) const { return dot(start[row], start[row + 1], x); }
+};
+
+/// Collects the entries of consecutive rows.
+template <class Value>
+class RowWriter {
+ public:
+  struct Room {
+    int* column;
+    Value* value;
+  };
+
+  RowWriter() = default;
+  explicit RowWriter(std::size_t expected) : column_(expected), value_(expected) {}
+
+  /// Where to write a row of at most `count` entries; finish() then says how many it got.
+  Room room(int count) {
+    if (used_ + count > column_.size()) grow(used_ + count);
+    return {column_.data() + used_, value_.data() + used_};
+  }
+  void finish(int count) { used_ += count; }
+
+  [[nodiscard]] std::size_t used() const { return used_; }
+  void move_to(Rows<Value>& rows) {
+    rows.column = std::move(column_);
+    rows.value = std::move(value_);
+  }
+  void copy_to(Rows<Value>& rows, int offset) const {
+    std::copy_n(column_.begin(), used_, rows.column.begin() + offset);
+    std::copy_n(value_.begin(), used_, rows.value.begin() + offset);
+  }
+
+ private:
+  void grow(std::size_t needed) {
+    column_.resize(2 * needed);
+    value_.resize(2 * needed);
+  }
+
+  Array<int> column_;
+  Array<Value> value_;
+  std::size_t used_ = 0;
+};
+
+/// Calls write_row(i, worker, writer) for each row. `expected` should err on the high side, since memory that is never
+/// touched costs nothing.
+template <class Value, class WriteRow>
+Rows<Value> assemble_rows(const Team& team, int size, std::size_t expected, WriteRow write_row) {
+  const int count = team.task_count(size);
+  Rows<Value> rows;
+  rows.start.resize(size + 1);
+  std::vector<RowWriter<Value>> writers(count);
+  team.for_tasks(count, [&](int task, int worker) {
+    RowWriter<Value> writer(expected / count);
+    for (int i = Team::task_start(size, count, task), end = Team::task_start(size, count, task + 1); i < end; ++i) {
+      rows.start[i] = static_cast<int>(writer.used());
+      write_row(i, worker, writer);
+    }
+    writers[task] = std::move(writer);
+  });
+  std::vector<std::size_t> offsets(count + 1, 0);
+  for (int task = 0; task < count; ++task) offsets[task + 1] = offsets[task] + writers[task].used();
+  if (offsets[count] > std::numeric_limits<int>::max()) throw OutOfMemory("a multigrid level has over 2^31 entries");
+  rows.start[size] = static_cast<int>(offsets[count]);
+  if (count == 1) {
+    writers[0].move_to(rows);
+    return rows;
+  }
+  rows.column.resize(offsets[count]);
+  rows.value.resize(offsets[count]);
+  team.for_tasks(count, [&](int task, int /*worker*/) {
+    const auto offset = static_cast<int>(offsets[task]);
+    writers[task].copy_to(rows, offset);
+    for (int i = Team::task_start(size, count, task), end = Team::task_start(size, count, task + 1); i < end; ++i) {
+      rows.start[i] += offset;
+    }
+  });
+  return rows;
+}
+
+template <class Value>
+Rows<Value> transpose(const Rows<Value>& rows, int columns) {
+  Rows<Value> result{Array<int>(columns + 2, 0), Array<int>(rows.entries()), Array<Value>(rows.entries())};
+  // Counts are kept two places up, so that start[j + 1] serves as row j's cursor and ends as the next row's start.
+  for (int k = 0; k < rows.entries(); ++k) ++result.start[rows.column[k] + 2];
+  for (int j = 0; j < columns; ++j) result.start[j + 2] += result.start[j + 1];
+  for (int i = 0; i < rows.size(); ++i) {
+    for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
+      const int place = result.start[rows.column[k] + 1]++;
+      result.column[place] = i;
+      result.value[place] = rows.value[k];
+    }
+  }
+  result.start.pop_back();
+  return result;
+}
+
+/// A sparse sum of rows: a dense array of values, with a list of the places in use.
+class RowAccumulator {
+ public:
+  RowAccumulator() = default;
+  explicit RowAccumulator(int size) : value_(size, 0), listed_(size, 0), list_(size + 1) {}
+
+  /// Adds factor * (the entries begin to end of `rows`). Free of branches, which would be mispredicted half the time.
+  template <class Value>
+  void add(double factor, const Rows<Value>& rows, int begin, int end) {
+    const int* column = rows.column.data();
+    const Value* entry = rows.value.data();
+    int* list = list_.data();
+    Flag* listed = listed_.data();
+    double* value = value_.data();
+    std::size_t count = count_;
+    for (int k = begin; k < end; ++k) {
+      const int j = column[k];
+      list[count] = j;
+      count += listed[j] ^ 1U;
+      listed[j] = 1;
+      value[j] += factor * entry[k];
+    }
+    count_ = count;
+  }
+  void add(int j, double term) {
+    list_[count_] = j;
+    count_ += listed_[j] ^ 1U;
+    listed_[j] = 1;
+    value_[j] += term;
+  }
+
+  [[nodiscard]] int count() const { return static_cast<int>(count_); }
+  [[nodiscard]] double operator[](int j) const { return value_[j]; }
+
+  /// Calls visit(j, sum) for each place in use, and leaves the accumulator empty.
+  template <class Visit>
+  void drain(Visit visit) {
+    for (std::size_t k = 0, count = count_; k < count; ++k) {
+      const int j = list_[k];
+      const double sum = value_[j];
+      value_[j] = 0;
+      listed_[j] = 0;
+      visit(j, sum);
+    }
+    count_ = 0;
+  }
+
+ private:
+  using Flag = std::uint16_t;  // A byte could alias anything, and would force every pointer to be reloaded.
+
+  Array<double> value_;
+  Array<Flag> listed_;
+  Array<int> list_;
+  std::size_t count_ = 0;
+};
+
+}  // namespace perpend

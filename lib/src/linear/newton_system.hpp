@@ -1,0 +1,52 @@
+// The Newton matrix diag(a) + diag(b) J of nearly every method here, assembled and solved in one place.
+//
+// Its CSC pattern is J's with a full diagonal, so a step only rewrites values and refactors; the analysis is kept for
+// as long as J's pattern holds. For symmetric J, dividing row i by b_i gives the symmetric diag(a/b) + J, and a row
+// with b_i = 0 gives its unknown outright, so that its column can be dropped as well.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "linear/backend.hpp"
+#include "linear/structure.hpp"
+
+namespace perpend {
+
+class NewtonSystem {
+ public:
+  explicit NewtonSystem(LinearContext& context) : context_(&context) {}
+
+  /// J is square and canonical, and must stay alive and unchanged until the next call. Throws std::invalid_argument if
+  /// the caller named a linear solver that cannot take it.
+  void set_jacobian(const SparseMatrix& jacobian);
+
+  Factoring factor(const Vector& a, const Vector& b);
+
+  /// Overwrites the right-hand side with the solution. False if that is not finite or an iteration did not converge.
+  bool solve(Vector& rhs);
+
+ private:
+  void build_pattern();
+  void choose_backend();
+  void assemble_general(const Vector& a, const Vector& b);
+  void assemble_symmetric(const Vector& a, const Vector& b);
+  void to_symmetric_rhs(Vector& rhs) const;
+  Factoring factor_assembled(const Vector& a, const Vector& b);
+
+  LinearContext* context_;
+  const SparseMatrix* jacobian_ = nullptr;
+  PatternMemo jacobian_pattern_;
+  SparseMatrix matrix_;
+  Array<int> diagonal_;  ///< Where each column's diagonal entry lies in matrix_.
+
+  std::unique_ptr<Backend> backend_;
+  LinearSolver kind_ = LinearSolver::automatic;
+  bool symmetric_form_ = false;
+  bool found_indefinite_ = false;
+  // Of the symmetric form: whether a row gives its unknown outright, and what it was divided by.
+  Array<std::uint8_t> outright_;
+  Vector divisor_;
+};
+
+}  // namespace perpend

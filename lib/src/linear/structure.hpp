@@ -1,0 +1,39 @@
+// What can be learned about a square matrix, in canonical form, in one pass over it.
+#pragma once
+
+#include <cstdint>
+#include <perpend/types.hpp>
+
+#include "base/memory.hpp"
+
+namespace perpend {
+
+enum class Symmetry : std::uint8_t {
+  none,
+  up_to_rounding,  ///< As finite-element assembly leaves it.
+  exact,
+};
+
+/// Compares Av with A'v for a random-looking v, so it needs no transpose.
+Symmetry symmetry_of(const SparseMatrix& matrix);
+
+struct Bandwidths {
+  int lower = 0;
+  int upper = 0;
+};
+
+/// With `position`, of the matrix whose unknown i is renumbered position[i].
+Bandwidths bandwidths_of(const SparseMatrix& matrix, const Array<int>& position = {});
+
+/// A copy of a sparsity pattern, for noticing when it changes.
+class PatternMemo {
+ public:
+  /// Remembers this matrix's pattern. True if it differs from the one before.
+  bool update(const SparseMatrix& matrix);
+
+ private:
+  Array<int> start_;
+  Array<int> row_;
+};
+
+}  // namespace perpend
