@@ -1,0 +1,90 @@
+#include "core/affine_map.hpp"
+
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+#include "core/validation.hpp"
+
+namespace perpend {
+namespace {
+
+/// Calls visit(row, M_ij, x_j) column by column, for the nonzero x_j.
+template <class Visit>
+void for_each_term(const SparseMatrix& matrix, const Vector& x, Visit visit) {
+  const int* start = matrix.outerIndexPtr();
+  const int* row = matrix.innerIndexPtr();
+  const double* value = matrix.valuePtr();
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    const double factor = x[j];
+    if (factor == 0) continue;
+    for (int k = start[j], end = start[j + 1]; k < end; ++k) visit(row[k], value[k], factor);
+  }
+}
+
+std::string shape_text(const SparseMatrix& matrix) {
+  return std::to_string(matrix.rows()) + " by " + std::to_string(matrix.cols());
+}
+
+}  // namespace
+
+AffineMap::AffineMap(std::string name, const SparseMatrix& matrix, const Vector& q, Storage storage)
+    : name_(std::move(name)) {
+  require_size("q", q, matrix.rows());
+  set_matrix(matrix, storage);
+  set_q(q);
+}
+
+void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
+  if (matrix_ != nullptr && (matrix.rows() != matrix_->rows() || matrix.cols() != matrix_->cols())) {
+    throw std::invalid_argument(name_ + " is " + shape_text(matrix) + ", but the problem needs " +
+                                shape_text(*matrix_));
+  }
+  std::unique_ptr<SparseMatrix> owned;
+  if (!is_canonical(matrix)) {
+    owned = std::make_unique<SparseMatrix>();
+    canonicalize(name_, matrix, *owned);
+  } else if (storage == Storage::copy) {
+    owned = std::make_unique<SparseMatrix>(matrix);
+  }
+  row_weights_ = checked_row_norms(name_, owned ? *owned : matrix);
+  row_weights_ = row_weights_.cwiseInverse().cwiseMin(std::numeric_limits<double>::max());
+  owned_ = std::move(owned);
+  matrix_ = owned_ ? owned_.get() : &matrix;
+}
+
+void AffineMap::set_q(const Vector& q) {
+  require_finite_vector("q", q, matrix_->rows());
+  copy_vector(q, q_);
+}
+
+void AffineMap::apply(const Vector& x, Vector& f) const {
+  if (f.size() != q_.size()) f = make_vector(q_.size());
+  f.setZero();
+  for_each_term(*matrix_, x, [sum = f.data()](int i, double entry, double factor) { sum[i] += entry * factor; });
+  f += q_;
+}
+
+void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
+  copy_vector(q_, f);
+  Vector lost = make_vector(q_.size(), 0);
+  for_each_term(*matrix_, x, [&](int i, double entry, double factor) {
+    // The rounding errors of a product and of a sum are themselves doubles, and are collected apart.
+    const double product = entry * factor;
+    const double sum = f[i] + product;
+    const double added = sum - f[i];
+    lost[i] += std::fma(entry, factor, -product) + ((f[i] - (sum - added)) + (product - added));
+    f[i] = sum;
+  });
+  f += lost;
+}
+
+Vector AffineMap::term_sizes(const Vector& x) const {
+  Vector sizes = make_vector(q_.size());
+  sizes = q_.cwiseAbs();
+  for_each_term(*matrix_, x, [&](int i, double entry, double factor) { sizes[i] += std::abs(entry * factor); });
+  return sizes;
+}
+
+}  // namespace perpend

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <perpend/types.hpp>
+#include <string>
+
+#include "base/memory.hpp"
+
+namespace perpend {
+
+/// Whether to point at a caller's matrix, which must then outlive its user, or to keep a copy.
+enum class Storage : std::uint8_t { borrow, copy };
+
+/// x -> Mx + q on validated data, M in canonical form. M may be rectangular.
+class AffineMap {
+ public:
+  /// `name` is what error messages call the matrix.
+  AffineMap(std::string name, const SparseMatrix& matrix, const Vector& q, Storage storage);
+
+  /// Both keep the old data if they throw.
+  void set_matrix(const SparseMatrix& matrix, Storage storage);
+  void set_q(const Vector& q);
+
+  [[nodiscard]] const SparseMatrix& matrix() const { return *matrix_; }
+  [[nodiscard]] const Vector& q() const { return q_; }
+  /// 1 / (sum of magnitudes in the row), which turns F_i into units of x. The largest double for an empty row.
+  [[nodiscard]] const Vector& row_weights() const { return row_weights_; }
+
+  void apply(const Vector& x, Vector& f) const;
+  /// As if computed in twice the precision and then rounded.
+  void apply_accurately(const Vector& x, Vector& f) const;
+  /// |M||x| + |q|: the size of the terms that make up each F_i.
+  [[nodiscard]] Vector term_sizes(const Vector& x) const;
+
+ private:
+  std::string name_;
+  std::unique_ptr<SparseMatrix> owned_;
+  const SparseMatrix* matrix_ = nullptr;
+  Vector q_;
+  Vector row_weights_;
+};
+
+}  // namespace perpend

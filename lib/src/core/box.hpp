@@ -1,0 +1,24 @@
+#pragma once
+
+#include <perpend/types.hpp>
+
+#include "base/memory.hpp"
+
+namespace perpend {
+
+/// Bounds at full length, with true infinities.
+struct Box {
+  Vector lower;
+  Vector upper;
+
+  [[nodiscard]] Index size() const { return lower.size(); }
+  void clip(Vector& x) const;
+  [[nodiscard]] bool contains(const Vector& x) const;
+  /// The caller's start, or 0 if it is empty, validated and clipped.
+  [[nodiscard]] Vector start(const Vector& x0) const;
+};
+
+/// Validates a caller's bounds and fills in the defaults.
+Box make_box(const Vector& lower, const Vector& upper, Index size);
+
+}  // namespace perpend
