@@ -15,7 +15,9 @@ PERPEND_API std::shared_ptr<Result> solve(const Lcp& problem, const Vector& x0, 
 }  // namespace detail
 
 /// Starts from x0, clipped to the bounds. An empty x0 means 0.
-inline Result solve(const Lcp& problem, const Vector& x0, const Options& options = {}) {
+/// A template only so that braces, as in solve(problem, {.tolerance = 1e-9}), always mean Options.
+template <class = void>
+Result solve(const Lcp& problem, const Vector& x0, const Options& options = {}) {
   return detail::adopt(detail::solve(problem, x0, options));
 }
 inline Result solve(const Lcp& problem, const Options& options = {}) { return solve(problem, Vector(), options); }

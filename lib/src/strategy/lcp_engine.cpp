@@ -1,0 +1,42 @@
+#include "strategy/lcp_engine.hpp"
+
+#include "core/linear_criterion.hpp"
+#include "core/options.hpp"
+#include "methods/active_set.hpp"
+#include "strategy/lcp_policy.hpp"
+#include "strategy/methods.hpp"
+
+namespace perpend {
+
+Stop LcpEngine::attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context) {
+  return context.monitor.attempt(method, budget, [&] {
+    switch (method) {
+      case Method::active_set:
+        return run_active_set(problem, x, context);
+      default:
+        return Stop::unsuitable;
+    }
+  });
+}
+
+Result LcpEngine::solve(const LinearProblem& problem, const Vector& x0, const Options& options,
+                        Monitor::Clock::time_point start) {
+  validate_options(options);
+  if (options.method != Method::automatic) require_coverage(options.method, linear_class(problem.box()));
+  Vector x = problem.box().start(x0);
+  const LinearCriterion criterion(problem, options.tolerance);
+  Monitor monitor(criterion, options, linear_.factorizations, start);
+  linear_.choice = options.linear_solver;
+  linear_.has_time = [&monitor] { return monitor.has_time(); };
+  const Context context{options, monitor, linear_, newton_};
+
+  if (!monitor.offer(x) && criterion.is_trivial()) monitor.offer(problem.box().start({}));
+  if (options.method == Method::automatic) {
+    run_lcp_policy(*this, problem, x, context);
+  } else {
+    attempt(options.method, named_budget(options), problem, x, context);
+  }
+  return monitor.take_result();
+}
+
+}  // namespace perpend

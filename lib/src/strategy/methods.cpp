@@ -1,0 +1,51 @@
+#include "strategy/methods.hpp"
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+#include <string>
+
+#include "base/numbers.hpp"
+
+namespace perpend {
+namespace {
+
+struct MethodInfo {
+  Method method;
+  std::array<bool, 4> covers;  ///< In the order of ProblemClass.
+  int iterations;
+};
+
+constexpr std::array method_table{
+    MethodInfo{Method::automatic, {true, true, true, true}, 0},
+    MethodInfo{Method::active_set, {true, true, false, false}, 100'000},
+};
+
+constexpr std::array<const char*, 4> class_names{"LCPs", "LCPs with upper bounds or free unknowns",
+                                                 "nonlinear problems", "vertical LCPs"};
+
+}  // namespace
+
+ProblemClass linear_class(const Box& box) {
+  const bool one_sided = (box.lower.array() > -infinity).all() && (box.upper.array() == infinity).all();
+  return one_sided ? ProblemClass::lcp : ProblemClass::box_lcp;
+}
+
+void require_coverage(Method method, ProblemClass problem_class) {
+  const auto column = static_cast<std::size_t>(problem_class);
+  std::string others;
+  for (const MethodInfo& info : method_table) {
+    if (!info.covers[column]) continue;
+    if (info.method == method) return;
+    others.append(others.empty() ? "" : ", ").append(to_string(info.method));
+  }
+  throw std::invalid_argument("method " + std::string(to_string(method)) + " does not cover " + class_names[column] +
+                              "; these do: " + others);
+}
+
+int named_budget(const Options& options) {
+  return options.max_iterations.value_or(
+      std::ranges::find(method_table, options.method, &MethodInfo::method)->iterations);
+}
+
+}  // namespace perpend
