@@ -54,6 +54,9 @@ struct Options {
 
   ActiveSetParameters active_set{};
   MultilevelParameters multilevel{};
+  HybridParameters hybrid{};
+  SqpParameters sqp{};
+  EntropyParameters entropy{};
 };
 
 /// The names that the command uses: "auto", "active-set", "cholmod" and so on.

@@ -19,4 +19,40 @@ struct MultilevelParameters {
   int krylov_iterations = 20;
 };
 
+/// Named as in Algorithm 2.1 of Huang, Zhang and Han.
+struct HybridParameters {
+  double sigma = 0.25;  ///< The decrease that the line search asks for.
+  double delta = 0.75;  ///< The factor by which it shortens a step.
+  double eta = 0.8;     ///< A nonsmooth step must cut the natural residual by this factor...
+  double eta1 = 0.99;   ///< ...and the smoothed residual by this one.
+  double mu0 = 0.75;    ///< The first smoothing parameter.
+  double gamma = 0.99;  ///< The paper's gamma is the lesser of this and 1 / |H| at the start.
+};
+
+/// Named as in Algorithm 2.1 of Zhang, Chen and Zhuo.
+struct SqpParameters {
+  double gamma = 0.9;  ///< A full step that cuts the residual by this factor needs no line search.
+  double alpha = 0.1;  ///< The decrease that the line search asks for.
+  double beta = 0.5;   ///< The factor by which it shortens a step.
+  double delta = 1;    ///< The damping mu is the residual to this power.
+  /// If positive, the method runs until a step is this short, as in the paper, and is judged only then.
+  double step_tolerance = 0;
+  /// Takes mu from the previous point, as the paper's step 4 reads.
+  bool lagged_mu = false;
+};
+
+/// Named as in Algorithm 3.1 of Fang, Han, Huang and Birbil.
+struct EntropyParameters {
+  double sigma1 = 0.005;      ///< How far inside the neighbourhood a step must land.
+  double sigma2 = 0.001;      ///< The scale of the cautious reductions of mu.
+  double alpha1 = 0.9;        ///< The factor by which a step is shortened.
+  double alpha2 = 0.85;       ///< The factor by which a cautious reduction of mu is shortened.
+  double gamma = 1e-3;        ///< The exact-solution test runs once mu is at most this.
+  double p = 1;               ///< The boldest reduction takes mu to mu^(1+p).
+  double mu0 = 5e-4;          ///< The first smoothing parameter.
+  double beta_margin = 1e-5;  ///< The neighbourhood's width beta is |H| / mu0 at the start, plus this.
+  /// Also tries reductions of mu between the boldest and the cautious ones. The paper does not.
+  bool intermediate_mu = true;
+};
+
 }  // namespace perpend

@@ -12,6 +12,7 @@
 namespace perpend {
 namespace detail {
 PERPEND_API std::shared_ptr<Result> solve(const Lcp& problem, const Vector& x0, const Options& options);
+PERPEND_API std::shared_ptr<Result> solve(const Vlcp& problem, const Vector& x0, const Options& options);
 }  // namespace detail
 
 /// Starts from x0, clipped to the bounds. An empty x0 means 0.
@@ -22,7 +23,14 @@ Result solve(const Lcp& problem, const Vector& x0, const Options& options = {}) 
 }
 inline Result solve(const Lcp& problem, const Options& options = {}) { return solve(problem, Vector(), options); }
 
+template <class = void>
+Result solve(const Vlcp& problem, const Vector& x0, const Options& options = {}) {
+  return detail::adopt(detail::solve(problem, x0, options));
+}
+inline Result solve(const Vlcp& problem, const Options& options = {}) { return solve(problem, Vector(), options); }
+
 /// Judges anyone's answer by the test that solve() applies to its own.
 PERPEND_API Verdict check(const Lcp& problem, const Vector& x, std::optional<double> tolerance = {});
+PERPEND_API Verdict check(const Vlcp& problem, const Vector& x, std::optional<double> tolerance = {});
 
 }  // namespace perpend

@@ -32,6 +32,7 @@ Stop Monitor::attempt(Method method, int budget, const std::function<Stop()>& ru
   } catch (const OutOfMemory&) {
     stop = Stop::out_of_memory;
   }
+  if (std::exchange(postponed_, false)) offer(Vector(best_x_));
   // Only the monitor's own findings end a solve, whatever the method claims.
   if (!finished()) reason_ = stop > Stop::interrupted ? stop : Stop::no_progress;
   if (!finished()) has_time();
@@ -59,7 +60,7 @@ void Monitor::consider(const Vector& x, const Vector& f) {
     best_method_ = method_;
     copy_vector(x, best_x_);
   }
-  if (solved) reason_ = Stop::solved;
+  if (solved && !postponed_) reason_ = Stop::solved;
 }
 
 void Monitor::consider_clipped(const Vector& x) {
@@ -81,6 +82,12 @@ void Monitor::consider_clipped(const Vector& x) {
 bool Monitor::offer(const Vector& x) {
   if (reason_ != Stop::solved && reason_ != Stop::infeasible) consider_clipped(x);
   return reason_ == Stop::solved;
+}
+
+bool Monitor::offer_last_step(const Vector& x) {
+  if (finished() || !offer(x)) return false;
+  count_iteration();
+  return true;
 }
 
 bool Monitor::keep_going(const Vector& x, const Vector& f) {

@@ -51,6 +51,10 @@ class Monitor {
   bool keep_going(const Vector& x);
   /// Considers a point without counting an iteration. True if it is a solution.
   bool offer(const Vector& x);
+  /// The same, but a solution counts as the iteration that ends the solve.
+  bool offer_last_step(const Vector& x);
+  /// For a method that follows a stopping rule of its own: no solution ends the solve until this attempt returns.
+  void postpone_verdict() { postponed_ = true; }
   /// Ends the solve as infeasible. The certificate must have been verified.
   void conclude_infeasible(Vector certificate);
   /// For long work between iterations: false once the time limit has passed.
@@ -87,6 +91,7 @@ class Monitor {
   int attempt_start_ = 0;
   int budget_ = 0;
   bool attempt_has_started_ = false;
+  bool postponed_ = false;
   std::vector<Attempt> attempts_;
 
   Measure latest_;
