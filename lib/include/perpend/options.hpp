@@ -57,6 +57,8 @@ struct Options {
   HybridParameters hybrid{};
   SqpParameters sqp{};
   EntropyParameters entropy{};
+  InteriorPointParameters interior_point{};
+  LemkeParameters lemke{};
 };
 
 /// The names that the command uses: "auto", "active-set", "cholmod" and so on.

@@ -55,4 +55,18 @@ struct EntropyParameters {
   bool intermediate_mu = true;
 };
 
+struct InteriorPointParameters {
+  /// The most centrality correctors in an iteration. Each costs a solve, and may save factorizations.
+  int correctors = 2;
+};
+
+struct LemkeParameters {
+  /// The most unknowns accepted. The tableau is dense: 8 bytes times the square of their number.
+  int max_size = 2000;
+  /// The covering vectors to try.
+  int paths = 4;
+  /// Whether to search the complementary faces by branching when every path fails.
+  bool branch = true;
+};
+
 }  // namespace perpend

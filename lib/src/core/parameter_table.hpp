@@ -60,6 +60,12 @@ void for_each_parameter(AnyOptions& options, Visit& visit) {
   visit("entropy.mu0", entropy.mu0, Interval::above(0));
   visit("entropy.beta_margin", entropy.beta_margin, Interval::above(0));
   visit("entropy.intermediate_mu", entropy.intermediate_mu);
+
+  visit("interior-point.correctors", options.interior_point.correctors, Interval::closed(0, 10));
+
+  visit("lemke.max_size", options.lemke.max_size, Interval::closed(1, 20'000));
+  visit("lemke.paths", options.lemke.paths, Interval::at_least(0));
+  visit("lemke.branch", options.lemke.branch);
 }
 
 }  // namespace perpend
