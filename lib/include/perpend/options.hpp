@@ -25,6 +25,7 @@ enum class Method : std::uint8_t {
   entropy,
   interior_point,
   lemke,
+  josephy_newton,
 };
 
 enum class LinearSolver : std::uint8_t { automatic, cholmod, umfpack, band, iterative };
@@ -56,6 +57,8 @@ struct Options {
   MultilevelParameters multilevel{};
   HybridParameters hybrid{};
   SqpParameters sqp{};
+  SmoothingParameters smoothing{};
+  RegularizedParameters regularized{};
   EntropyParameters entropy{};
   InteriorPointParameters interior_point{};
   LemkeParameters lemke{};

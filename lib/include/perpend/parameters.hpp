@@ -1,6 +1,8 @@
 // One struct of parameters a method. docs/methods.md explains them.
 #pragma once
 
+#include <cstdint>
+
 namespace perpend {
 
 struct ActiveSetParameters {
@@ -39,6 +41,43 @@ struct SqpParameters {
   double step_tolerance = 0;
   /// Takes mu from the previous point, as the paper's step 4 reads.
   bool lagged_mu = false;
+};
+
+/// The smooth stand-ins for max(x, 0) in Chen and Mangasarian's Examples 2.1 to 2.4.
+enum class PlusFunction : std::uint8_t { neural, chks, pinar_zenios, zang };
+
+/// Named as in Algorithms 3.1 and 4.1 of Chen and Mangasarian, with the values of their Appendix 2.
+struct SmoothingParameters {
+  PlusFunction plus_function = PlusFunction::neural;
+  double delta = 0.75;             ///< The factor by which the line search shortens a step.
+  double sigma = 0;                ///< The decrease that it asks for.
+  double nu = 1;                   ///< Alpha follows the residual once that raises it by this factor.
+  double nu1 = 2;                  ///< Otherwise it grows by this factor when the merit's gradient...
+  double epsilon = 1e-6;           ///< ...is at most this.
+  double alpha = 0;                ///< If positive, alpha stays at this value, as in Algorithm 3.1.
+  double alpha_max = 0;            ///< The cap on alpha; 0 derives it from the tolerance.
+  double diagonal_floor = 1e-9;    ///< The least size of a bounded unknown's diagonal entry in the Newton matrix.
+  double scaling_threshold = 100;  ///< A row whose diagonal entry starts this large is divided by it.
+  double recovery_alpha = 1e-10;   ///< Pushes the point inwards when F is undefined along a step.
+  int sor_sweeps = 10;             ///< Of the SOR preprocessor, which needs a positive diagonal.
+  double sor_omega = 1;            ///< Its relaxation factor.
+  int newton_steps = 0;            ///< The most steps of the projected-Newton preprocessor.
+};
+
+/// Named as in Algorithm 3.1 of the regularized semismooth Newton method (docs/methods.md).
+struct RegularizedParameters {
+  double p = 5;           ///< The power in the NCP function.
+  double theta = 0.5;     ///< Its blend, from the minimum function (0) to the p-norm Fischer-Burmeister function (1).
+  double sigma = 1e-4;    ///< The decrease that the line search asks for.
+  double gamma = 0.02;    ///< With t, sets the target for mu: mu0 gamma min(1, Psi^t).
+  double delta = 0.5;     ///< The factor by which the line search shortens a step.
+  double t = 0.75;        ///< See gamma.
+  double mu0 = 0.1;       ///< The first regularization parameter.
+  int memory = 5;         ///< The paper's M: how many values of Psi the line search averages.
+  double epsilon = 1e-6;  ///< Below this Psi the search is monotone.
+  double eta = 0.85;      ///< The weight of earlier values of Psi.
+  /// Applies (3.4) to an empty history too, as printed, which makes the search monotone for ever.
+  bool literal_history = false;
 };
 
 /// Named as in Algorithm 3.1 of Fang, Han, Huang and Birbil.

@@ -27,4 +27,17 @@ struct Vlcp {
   Vector lower{};
 };
 
+/// A nonlinear problem (docs/nonlinear.md). Its size is that of x0, the bounds or `sparsity`, whichever is given.
+/// The functions are called on the caller's thread, and an exception from either passes through.
+struct Mcp {
+  /// f arrives sized and zero. NaN or infinity in it means that x lies outside F's domain.
+  std::function<void(const Vector& x, Vector& f)> function{};
+  /// Optional: without it, finite differences. J arrives sized and empty, and its pattern may change between calls.
+  std::function<void(const Vector& x, SparseMatrix& J)> jacobian{};
+  Vector lower{};
+  Vector upper{};
+  /// Optional: its stored entries mark where the Jacobian can be nonzero, which makes finite differences cheap.
+  SparseMatrix sparsity{};
+};
+
 }  // namespace perpend

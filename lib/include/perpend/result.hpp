@@ -58,4 +58,15 @@ struct Verdict {
   std::string message{};
 };
 
+/// How an Mcp's Jacobian compares with finite differences.
+struct JacobianCheck {
+  bool passed = false;
+  /// On a mismatch, the worst entry, counted from 0; otherwise -1.
+  Eigen::Index row = -1;
+  Eigen::Index column = -1;
+  double given = 0;
+  double estimated = 0;
+  std::string message{};
+};
+
 }  // namespace perpend

@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <optional>
+#include <perpend/callbacks.hpp>
 #include <perpend/options.hpp>
 #include <perpend/problems.hpp>
 #include <perpend/result.hpp>
@@ -13,6 +14,11 @@ namespace perpend {
 namespace detail {
 PERPEND_API std::shared_ptr<Result> solve(const Lcp& problem, const Vector& x0, const Options& options);
 PERPEND_API std::shared_ptr<Result> solve(const Vlcp& problem, const Vector& x0, const Options& options);
+PERPEND_API std::shared_ptr<Result> solve(const Mcp& problem, const McpCallbacks& callbacks, const Vector& x0,
+                                          const Options& options);
+PERPEND_API Verdict check(const Mcp& problem, const McpCallbacks& callbacks, const Vector& x,
+                          std::optional<double> tolerance);
+PERPEND_API JacobianCheck check_jacobian(const Mcp& problem, const McpCallbacks& callbacks, const Vector& x);
 }  // namespace detail
 
 /// Starts from x0, clipped to the bounds. An empty x0 means 0.
@@ -29,8 +35,23 @@ Result solve(const Vlcp& problem, const Vector& x0, const Options& options = {})
 }
 inline Result solve(const Vlcp& problem, const Options& options = {}) { return solve(problem, Vector(), options); }
 
+template <class = void>
+Result solve(const Mcp& problem, const Vector& x0, const Options& options = {}) {
+  return detail::adopt(detail::solve(problem, detail::callbacks_of(problem), x0, options));
+}
+inline Result solve(const Mcp& problem, const Options& options = {}) { return solve(problem, Vector(), options); }
+
 /// Judges anyone's answer by the test that solve() applies to its own.
 PERPEND_API Verdict check(const Lcp& problem, const Vector& x, std::optional<double> tolerance = {});
 PERPEND_API Verdict check(const Vlcp& problem, const Vector& x, std::optional<double> tolerance = {});
+inline Verdict check(const Mcp& problem, const Vector& x, std::optional<double> tolerance = {}) {
+  return detail::check(problem, detail::callbacks_of(problem), x, tolerance);
+}
+
+/// Compares `jacobian` with finite differences at x, clipped to the bounds; or, if there is none, checks that
+/// `sparsity` misses no entry there.
+inline JacobianCheck check_jacobian(const Mcp& problem, const Vector& x) {
+  return detail::check_jacobian(problem, detail::callbacks_of(problem), x);
+}
 
 }  // namespace perpend

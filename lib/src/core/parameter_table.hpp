@@ -50,6 +50,36 @@ void for_each_parameter(AnyOptions& options, Visit& visit) {
   visit("sqp.step_tolerance", sqp.step_tolerance, Interval::at_least(0));
   visit("sqp.lagged_mu", sqp.lagged_mu);
 
+  auto& smoothing = options.smoothing;
+  constexpr std::array<std::string_view, 4> plus_functions{"neural", "chks", "pinar-zenios", "zang"};
+  visit("smoothing.plus_function", smoothing.plus_function, plus_functions);
+  visit("smoothing.delta", smoothing.delta, fraction);
+  visit("smoothing.sigma", smoothing.sigma, Interval{.low = 0, .high = 0.5, .includes_low = true});
+  visit("smoothing.nu", smoothing.nu, Interval::at_least(1));
+  visit("smoothing.nu1", smoothing.nu1, Interval::above(1));
+  visit("smoothing.epsilon", smoothing.epsilon, Interval::at_least(0));
+  visit("smoothing.alpha", smoothing.alpha, Interval::at_least(0));
+  visit("smoothing.alpha_max", smoothing.alpha_max, Interval::at_least(0));
+  visit("smoothing.diagonal_floor", smoothing.diagonal_floor, fraction);
+  visit("smoothing.scaling_threshold", smoothing.scaling_threshold, Interval::closed(0, infinity));
+  visit("smoothing.recovery_alpha", smoothing.recovery_alpha, Interval::above(0));
+  visit("smoothing.sor_sweeps", smoothing.sor_sweeps, Interval::closed(0, 10'000));
+  visit("smoothing.sor_omega", smoothing.sor_omega, Interval::open(0, 2));
+  visit("smoothing.newton_steps", smoothing.newton_steps, Interval::at_least(0));
+
+  auto& regularized = options.regularized;
+  visit("regularized.p", regularized.p, Interval::above(1));
+  visit("regularized.theta", regularized.theta, Interval::closed(0, 1));
+  visit("regularized.sigma", regularized.sigma, Interval::open(0, 0.5));
+  visit("regularized.gamma", regularized.gamma, fraction);
+  visit("regularized.delta", regularized.delta, fraction);
+  visit("regularized.t", regularized.t, Interval::closed(0.5, 1));
+  visit("regularized.mu0", regularized.mu0, Interval::closed(0, 1));
+  visit("regularized.memory", regularized.memory, Interval::at_least(1));
+  visit("regularized.epsilon", regularized.epsilon, Interval::at_least(0));
+  visit("regularized.eta", regularized.eta, Interval::closed(0, 1));
+  visit("regularized.literal_history", regularized.literal_history);
+
   auto& entropy = options.entropy;
   visit("entropy.sigma1", entropy.sigma1, fraction);
   visit("entropy.sigma2", entropy.sigma2, fraction);
