@@ -1,6 +1,7 @@
 // Perpend: large sparse complementarity problems. This header brings in the whole C++ interface.
 #pragma once
 
+#include <perpend/io.hpp>
 #include <perpend/options.hpp>
 #include <perpend/parameters.hpp>
 #include <perpend/problems.hpp>

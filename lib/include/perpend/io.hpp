@@ -1,0 +1,103 @@
+// Matrices, vectors and whole problems as files; docs/files.md gives the formats. The locale changes nothing.
+//
+// Reading throws std::invalid_argument, which names the file and the line. Writing throws std::system_error, and then
+// leaves what was there before as it was.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <perpend/problems.hpp>
+#include <perpend/types.hpp>
+#include <variant>
+#include <vector>
+
+namespace perpend {
+
+/// Where a problem's parts are. All but the first two may be left empty. With `blocks` it is a vertical LCP.
+struct ProblemFiles {
+  std::filesystem::path matrix{};
+  std::filesystem::path q{};
+  std::filesystem::path lower{};
+  std::filesystem::path upper{};
+  std::filesystem::path x0{};
+  std::filesystem::path blocks{};
+};
+
+struct StoredProblem {
+  std::variant<Lcp, Vlcp> problem{};
+  Vector x0{};  ///< Empty if none was stored.
+};
+
+namespace detail {
+
+struct ProblemParts {
+  SparseMatrix matrix;
+  Vector q, lower, upper, x0;
+  std::vector<int> block_sizes;
+};
+
+PERPEND_API std::shared_ptr<Vector> read_vector(const std::filesystem::path& file, std::optional<Eigen::Index> size);
+PERPEND_API std::shared_ptr<SparseMatrix> read_matrix(const std::filesystem::path& file);
+PERPEND_API std::shared_ptr<ProblemParts> read_problem(const ProblemFiles& files);
+
+/// Like adopt(), but by swapping, since Eigen 3.4 copies a SparseMatrix that is moved.
+template <class T>
+void adopt_into(T& target, T& made) {
+  if (library_heap_layout() == heap_layout)
+    target.swap(made);
+  else
+    T(made).swap(target);
+}
+
+}  // namespace detail
+
+/// Reads a row or a column, of the given size if there is one. It may hold infinities and NaN.
+inline Vector read_vector(const std::filesystem::path& file, std::optional<Eigen::Index> size = {}) {
+  return detail::adopt(detail::read_vector(file, size));
+}
+
+/// The result is compressed and finite, with sorted columns and duplicate entries summed.
+inline SparseMatrix read_matrix(const std::filesystem::path& file) {
+  SparseMatrix matrix;
+  detail::adopt_into(matrix, *detail::read_matrix(file));
+  return matrix;
+}
+
+/// The files that a problem folder holds.
+PERPEND_API ProblemFiles problem_files(const std::filesystem::path& folder);
+
+/// Also checks that the sizes agree, that the numbers are finite and that the bounds are in order.
+inline StoredProblem read_problem(const ProblemFiles& files) {
+  const std::shared_ptr<detail::ProblemParts> parts = detail::read_problem(files);
+  StoredProblem stored;
+  if (files.blocks.empty()) {
+    Lcp& problem = stored.problem.emplace<Lcp>();
+    detail::adopt_into(problem.M, parts->matrix);
+    detail::adopt_into(problem.q, parts->q);
+    detail::adopt_into(problem.lower, parts->lower);
+    detail::adopt_into(problem.upper, parts->upper);
+  } else {
+    Vlcp& problem = stored.problem.emplace<Vlcp>();
+    detail::adopt_into(problem.N, parts->matrix);
+    detail::adopt_into(problem.q, parts->q);
+    detail::adopt_into(problem.lower, parts->lower);
+    problem.block_sizes.swap(parts->block_sizes);
+  }
+  detail::adopt_into(stored.x0, parts->x0);
+  return stored;
+}
+inline StoredProblem read_problem(const std::filesystem::path& folder) { return read_problem(problem_files(folder)); }
+
+/// These write Matrix Market, with digits that read back exactly.
+PERPEND_API void write_vector(const std::filesystem::path& file, const Vector& vector);
+PERPEND_API void write_matrix(const std::filesystem::path& file, const SparseMatrix& matrix);
+
+/// Makes the folder if need be, and removes the parts of an earlier problem that this one lacks.
+PERPEND_API void write_problem(const std::filesystem::path& folder, const Lcp& problem, const Vector& x0 = {});
+PERPEND_API void write_problem(const std::filesystem::path& folder, const Vlcp& problem, const Vector& x0 = {});
+
+/// Throws what writing this file would throw at its start, and changes nothing. Call it before a long computation.
+PERPEND_API void require_writable(const std::filesystem::path& file);
+
+}  // namespace perpend

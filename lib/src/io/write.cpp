@@ -1,0 +1,140 @@
+#include <unistd.h>
+
+#include <cerrno>
+#include <deque>
+#include <perpend/io.hpp>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+#include "io/folder.hpp"
+#include "io/output_file.hpp"
+
+namespace perpend {
+namespace {
+
+using std::filesystem::path;
+
+template <class Values>
+void put_array(io::OutputFile& file, const Values& values) {
+  file.write("%%MatrixMarket matrix array real general\n");
+  file.write(values.size(), ' ');
+  file.write("1\n");
+  for (const auto value : values) file.write(value, '\n');
+  file.finish();
+}
+
+void put_coordinates(io::OutputFile& file, const SparseMatrix& matrix) {
+  file.write("%%MatrixMarket matrix coordinate real general\n");
+  file.write(matrix.rows(), ' ');
+  file.write(matrix.cols(), ' ');
+  file.write(matrix.nonZeros(), '\n');
+  for (int column = 0; column < matrix.cols(); ++column) {
+    for (SparseMatrix::InnerIterator entry(matrix, column); entry; ++entry) {
+      file.write(entry.row() + 1, ' ');
+      file.write(column + 1, ' ');
+      file.write(entry.value(), '\n');
+    }
+  }
+  file.finish();
+}
+
+/// Changes to a problem folder, none of which shows until all its files are on the disk.
+class FolderUpdate {
+ public:
+  explicit FolderUpdate(path folder) : folder_(std::move(folder)) {}
+  FolderUpdate(const FolderUpdate&) = delete;
+  FolderUpdate& operator=(const FolderUpdate&) = delete;
+
+  ~FolderUpdate() {
+    files_.clear();
+    for (const path& made : made_folders_) ::rmdir(made.c_str());
+  }
+
+  void make_folder() {
+    std::error_code error;
+    for (path level = folder_; level.has_relative_path() && !exists(level, error); level = level.parent_path())
+      made_folders_.push_back(level);
+    create_directories(folder_, error);
+    if (error) throw std::system_error(error, folder_.string() + ": cannot make this folder");
+  }
+
+  io::OutputFile& add(const path& file) { return files_.emplace_back(file); }
+
+  void add_or_drop(const path& file, const Vector& values) {
+    if (values.size() > 0)
+      put_array(add(file), values);
+    else
+      drop(file);
+  }
+
+  void drop(const path& file) {
+    std::error_code error;
+    if (is_directory(symlink_status(file, error))) refuse_removal(EISDIR, file);
+    stale_.push_back(file);
+  }
+
+  void commit() {
+    for (const path& file : stale_)
+      if (::unlink(file.c_str()) != 0 && errno != ENOENT) refuse_removal(errno, file);
+    for (io::OutputFile& file : files_) file.commit();
+    made_folders_.clear();
+  }
+
+ private:
+  [[noreturn]] static void refuse_removal(int error, const path& file) {
+    throw std::system_error(error, std::generic_category(), file.string() + ": cannot remove it");
+  }
+
+  path folder_;
+  std::vector<path> made_folders_;  ///< The innermost first.
+  std::deque<io::OutputFile> files_;
+  std::vector<path> stale_;
+};
+
+void write_parts(const path& folder, const SparseMatrix& matrix, const Vector& q, const Vector& lower,
+                 const Vector& upper, const Vector& x0, const std::vector<int>* block_sizes) {
+  const ProblemFiles files = io::folder_layout(folder);
+  FolderUpdate update(folder);
+  update.make_folder();
+  put_coordinates(update.add(files.matrix), matrix);
+  put_array(update.add(files.q), q);
+  update.add_or_drop(files.lower, lower);
+  update.add_or_drop(files.upper, upper);
+  update.add_or_drop(files.x0, x0);
+  if (block_sizes)
+    put_array(update.add(files.blocks), *block_sizes);
+  else
+    update.drop(files.blocks);
+  update.commit();
+}
+
+}  // namespace
+
+void write_vector(const path& file, const Vector& vector) {
+  io::OutputFile output(file);
+  put_array(output, vector);
+  output.commit();
+}
+
+void write_matrix(const path& file, const SparseMatrix& matrix) {
+  io::OutputFile output(file);
+  put_coordinates(output, matrix);
+  output.commit();
+}
+
+void write_problem(const path& folder, const Lcp& problem, const Vector& x0) {
+  write_parts(folder, problem.M, problem.q, problem.lower, problem.upper, x0, nullptr);
+}
+
+void write_problem(const path& folder, const Vlcp& problem, const Vector& x0) {
+  write_parts(folder, problem.N, problem.q, problem.lower, Vector(), x0, &problem.block_sizes);
+}
+
+void require_writable(const path& file) {
+  // Opening a named pipe would wait for its reader, and closing it again would end that reader's input.
+  if (std::error_code error; is_fifo(file, error)) return;
+  const io::OutputFile trial(file);
+}
+
+}  // namespace perpend
