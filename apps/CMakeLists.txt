@@ -1,1 +1,4 @@
 add_subdirectory(problems)
+if(PERPEND_BUILD_APPS)
+  add_subdirectory(perpend)
+endif()

@@ -1,0 +1,100 @@
+#include "inputs.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <system_error>
+
+namespace perpend::command {
+namespace {
+
+struct MethodSummary {
+  Method method;
+  const char* text;
+};
+
+constexpr auto method_summaries = std::to_array<MethodSummary>({
+    {Method::automatic, "chooses from the matrix's structure, and moves on when a method stalls"},
+    {Method::active_set, "safeguarded semismooth Newton, which ends exactly on the bounds"},
+    {Method::multilevel, "algebraic multigrid, for large elliptic obstacle problems"},
+    {Method::hybrid, "smoothing Newton with finite termination, for P0 matrices"},
+    {Method::sqp, "sequential quadratic programming on the Fischer-Burmeister function"},
+    {Method::smoothing, "Chen-Mangasarian smoothing"},
+    {Method::regularized, "regularized smoothing Newton with a nonmonotone search"},
+    {Method::entropy, "entropy smoothing, for vertical and plain LCPs"},
+    {Method::interior_point, "predictor-corrector, for monotone problems, even singular ones"},
+    {Method::lemke, "complementary pivoting, for small and medium problems"},
+});
+
+}  // namespace
+
+Flag lower_flag() { return {"lower", "FILE", "lower bounds (default: 0)"}; }
+Flag upper_flag() { return {"upper", "FILE", "upper bounds (default: infinity)"}; }
+Flag json_flag() { return {"json", "", "print one JSON object on standard output, and nothing else"}; }
+Flag tolerance_flag() {
+  return {"tol", "T",
+          "the largest natural residual that counts as solved (default: a test free of units, of about nine digits)"};
+}
+
+ProblemFiles locate_problem(std::span<const std::string> operands, const Arguments& arguments) {
+  if (operands.empty()) throw UsageError("the problem is missing: name a folder, or the files of M and q");
+  if (operands.size() > 2) throw UsageError("unexpected argument '" + operands[2] + "'");
+  std::error_code error;
+  if (operands.size() == 1 && std::filesystem::is_regular_file(operands[0], error))
+    throw UsageError(operands[0] + " is a file; name a problem folder, or the files of both M and q");
+  if (operands.size() == 2 && std::filesystem::is_directory(operands[0], error))
+    throw UsageError("unexpected argument '" + operands[1] + "' after the folder " + operands[0]);
+
+  ProblemFiles files =
+      operands.size() == 1 ? problem_files(operands[0]) : ProblemFiles{.matrix = operands[0], .q = operands[1]};
+  if (const auto file = arguments.text("lower")) files.lower = *file;
+  if (const auto file = arguments.text("upper")) files.upper = *file;
+  if (const auto file = arguments.text("x0")) files.x0 = *file;
+  return files;
+}
+
+const Lcp& plain_problem(const StoredProblem& stored, const ProblemFiles& files) {
+  if (const Lcp* problem = std::get_if<Lcp>(&stored.problem)) return *problem;
+  throw std::invalid_argument(files.blocks.string() +
+                              " makes this a vertical LCP, which this version cannot solve or check");
+}
+
+std::vector<Flag> solver_flags() {
+  return {
+      {"method", "NAME", "one of the methods below (default: auto)"},
+      {"linear-solver", "NAME", "auto (the default), cholmod, umfpack, band or iterative"},
+      tolerance_flag(),
+      {"max-iterations", "K", "stop after K iterations in all"},
+      {"time-limit", "SECONDS", "stop at the first iteration that ends after this time"},
+      {"threads", "N", "threads for the multilevel method (default: 1)"},
+      {"set", "NAME=VALUE", "set one of the parameters below; may be repeated", Repeat::flag},
+  };
+}
+
+Options solver_options(const Arguments& arguments) {
+  Options options{
+      .method = parse_method(arguments.text("method").value_or("auto")),
+      .tolerance = arguments.real("tol"),
+      .linear_solver = parse_linear_solver(arguments.text("linear-solver").value_or("auto")),
+      .max_iterations = arguments.integer("max-iterations"),
+      .time_limit = arguments.real("time-limit"),
+  };
+  options.threads = arguments.integer("threads").value_or(options.threads);
+  for (const std::string& setting : arguments.texts("set")) {
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos) throw UsageError("--set takes method.parameter=VALUE, not '" + setting + "'");
+    set_parameter(options, setting.substr(0, equals), setting.substr(equals + 1));
+  }
+  return options;
+}
+
+std::string solver_notes() {
+  std::string notes = "Methods (a named one runs alone):\n";
+  for (const auto& [method, text] : method_summaries) notes += fmt::format("  {:16}{}\n", to_string(method), text);
+  notes += "\nParameters for --set, with their defaults:\n";
+  for (const ParameterInfo& parameter : list_parameters())
+    notes += fmt::format("  {:45} {}\n", parameter.name + "=" + parameter.value, parameter.range);
+  return notes;
+}
+
+}  // namespace perpend::command

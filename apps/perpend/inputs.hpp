@@ -1,0 +1,31 @@
+// The arguments that several subcommands share: where the problem is, and how to solve it.
+#pragma once
+
+#include <perpend/io.hpp>
+#include <perpend/options.hpp>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "arguments.hpp"
+
+namespace perpend::command {
+
+Flag lower_flag();
+Flag upper_flag();
+Flag tolerance_flag();
+Flag json_flag();
+
+/// From FOLDER or MATRIX_FILE Q_FILE. --lower, --upper and --x0 take the place of a folder's own files.
+ProblemFiles locate_problem(std::span<const std::string> operands, const Arguments& arguments);
+
+/// Refuses a vertical LCP.
+const Lcp& plain_problem(const StoredProblem& stored, const ProblemFiles& files);
+
+/// --method, --linear-solver, --tol, the limits, --threads and --set.
+std::vector<Flag> solver_flags();
+Options solver_options(const Arguments& arguments);
+/// The methods and their parameters, for --help.
+std::string solver_notes();
+
+}  // namespace perpend::command

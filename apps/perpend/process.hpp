@@ -1,0 +1,19 @@
+// What the command asks of the operating system.
+#pragma once
+
+#include <filesystem>
+
+namespace perpend::command {
+
+/// Makes a closed pipe, a file-size limit and a problem beyond the machine's memory errors that can be reported,
+/// rather than signals that end the process.
+void turn_signals_into_errors();
+
+/// From now on Ctrl-C or SIGTERM only sets interrupted(). Another, a second or more later, ends the process.
+void defer_interrupts();
+bool interrupted();
+
+/// Whether writing this file would mix with what the command prints.
+bool is_standard_output(const std::filesystem::path& file);
+
+}  // namespace perpend::command

@@ -1,0 +1,97 @@
+#include <fmt/format.h>
+
+#include <cstdio>
+#include <filesystem>
+#include <perpend/perpend.hpp>
+#include <system_error>
+
+#include "inputs.hpp"
+#include "process.hpp"
+#include "report.hpp"
+#include "subcommand.hpp"
+
+namespace perpend::command {
+namespace {
+
+bool name_one_file(const std::filesystem::path& a, const std::filesystem::path& b) {
+  std::error_code error;
+  if (is_other(status(a, error))) return false;
+  const std::filesystem::path place = weakly_canonical(absolute(a), error);
+  return !error && place == weakly_canonical(absolute(b), error);
+}
+
+/// Finds a bad output path before the solve, not after it. Returns the stream that is free for the summary.
+std::FILE* prepare_outputs(const Arguments& arguments) {
+  std::FILE* summary = stdout;
+  for (const std::string flag : {"output", "certificate"}) {
+    const auto file = arguments.text(flag);
+    if (!file) continue;
+    require_writable(*file);
+    if (!is_standard_output(*file)) continue;
+    if (arguments.has("json")) throw UsageError("--json and --" + flag + " cannot share the standard output");
+    summary = stderr;
+  }
+  if (arguments.has("output") && arguments.has("certificate") &&
+      name_one_file(*arguments.text("output"), *arguments.text("certificate")))
+    throw UsageError("--output and --certificate name the same file");
+  return summary;
+}
+
+Result solve_with_progress(const ProblemFiles& files, Options options, bool verbose) {
+  const StoredProblem stored = read_problem(files);
+  ProgressDisplay display(verbose);
+  options.callback = [&](const Progress& progress) {
+    display.show(progress);
+    return !interrupted();
+  };
+  defer_interrupts();
+  return solve(plain_problem(stored, files), stored.x0, options);
+}
+
+int run_solve(const Arguments& arguments) {
+  const Options options = solver_options(arguments);
+  const ProblemFiles files = locate_problem(arguments.operands(), arguments);
+  std::FILE* summary = prepare_outputs(arguments);
+  const bool verbose = arguments.has("verbose");
+
+  const Result result = solve_with_progress(files, options, verbose);
+
+  if (verbose) std::fputs(attempts_text(result).c_str(), stderr);
+  if (const auto file = arguments.text("output")) write_vector(*file, result.x);
+  if (const auto file = arguments.text("certificate"); file && result.status == Status::infeasible)
+    write_vector(*file, result.certificate);
+  if (arguments.has("json")) {
+    fmt::print("{}", json_text(result));
+  } else {
+    fmt::print(summary, "{}", summary_text(result));
+    if (verbose || !result.solved()) fmt::print(summary, "{}\n", result.message);
+  }
+  return result.solved() ? exit_success : exit_not_solved;
+}
+
+}  // namespace
+
+Subcommand solve_subcommand() {
+  std::vector<Flag> flags = solver_flags();
+  flags.insert(flags.begin(),
+               {lower_flag(), upper_flag(), {"x0", "FILE", "the start (default: 0), clipped to the bounds"}});
+  flags.insert(flags.end(), {{"output", "FILE", "write the solution, or else the best point found"},
+                             {"certificate", "FILE", "write the proof, if the problem is infeasible"},
+                             json_flag(),
+                             {"verbose", "", "print every iteration, and the methods that ran, on standard error"}});
+  return {
+      .name = "solve",
+      .summary = "Solve a problem with F(x) = Mx + q",
+      .usages = {"FOLDER [OPTIONS]", "MATRIX_FILE Q_FILE [OPTIONS]"},
+      .flags = flags,
+      .notes =
+          "A folder holds M.mtx and q.mtx, and perhaps lower.mtx, upper.mtx and x0.mtx. Files are Matrix Market\n"
+          "or plain tables of numbers. A bound of inf, or of magnitude 1e20 or more, is infinite.\n"
+          "Ctrl-C stops at the next iteration and keeps the best point.\n"
+          "Exit codes: 0 solved, 1 not solved, 2 bad input or usage.\n\n" +
+          solver_notes(),
+      .run = run_solve,
+  };
+}
+
+}  // namespace perpend::command

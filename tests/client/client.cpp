@@ -1,0 +1,94 @@
+// Calls everything that returns Eigen objects, then computes with them, resizes them and frees them. If the library
+// had allocated one in its own way, this would crash. Each new function of that kind belongs here.
+#include <cstdio>
+#include <exception>
+#include <filesystem>
+#include <perpend/perpend.hpp>
+#include <stdexcept>
+#include <vector>
+
+namespace {
+
+using perpend::Vector;
+
+void expect(bool holds, const char* what) {
+  if (!holds) throw std::runtime_error(what);
+}
+
+void use_up(Vector& made, const Vector& expected, const char* what) {
+  expect(made.size() == expected.size(), what);
+  made -= expected;  // With aligned vector instructions, where the flags allow them.
+  expect(made.norm() < 1e-9, what);
+  made.conservativeResize(3 * made.size() + 1);
+}
+
+void use_up(perpend::SparseMatrix& made, int n, const char* what) {
+  Vector diagonal = made.diagonal();
+  use_up(diagonal, Vector::Constant(n, 2), what);
+  made.resizeNonZeros(4 * n);
+  made.resize(n + 1, n + 1);
+}
+
+/// 2x - 1 on [0, 1] is solved by x = 1/2.
+perpend::Lcp halves(int n) {
+  perpend::Lcp problem{.q = Vector::Constant(n, -1), .lower = Vector::Zero(n), .upper = Vector::Ones(n)};
+  problem.M.resize(n, n);
+  problem.M.setIdentity();
+  problem.M *= 2;
+  return problem;
+}
+
+void solve_plain(int n) {
+  const perpend::Lcp problem = halves(n);
+  for (const bool warm : {false, true}) {
+    perpend::Result result = warm ? perpend::solve(problem, problem.upper) : perpend::solve(problem);
+    expect(result.solved() && perpend::check(problem, result.x).solved, "solve");
+    use_up(result.x, Vector::Constant(n, 0.5), "Result::x");
+    use_up(result.f, Vector::Zero(n), "Result::f");
+  }
+
+  perpend::Lcp hopeless{.M = -problem.M, .q = problem.q};
+  perpend::Result refuted = perpend::solve(hopeless);
+  expect(!refuted.solved(), "an infeasible problem");
+  use_up(refuted.certificate, Vector(refuted.certificate), "Result::certificate");
+}
+
+void read_files(const std::filesystem::path& folder, int n) {
+  const perpend::Lcp problem = halves(n);
+  perpend::write_problem(folder, problem, problem.upper);
+  Vector q = perpend::read_vector(folder / "q.mtx");
+  use_up(q, problem.q, "read_vector");
+  perpend::SparseMatrix matrix = perpend::read_matrix(folder / "M.mtx");
+  use_up(matrix, n, "read_matrix");
+
+  perpend::StoredProblem stored = perpend::read_problem(folder);
+  auto& plain = std::get<perpend::Lcp>(stored.problem);
+  use_up(plain.M, n, "Lcp::M");
+  use_up(plain.q, problem.q, "Lcp::q");
+  use_up(plain.lower, problem.lower, "Lcp::lower");
+  use_up(plain.upper, problem.upper, "Lcp::upper");
+  use_up(stored.x0, problem.upper, "StoredProblem::x0");
+
+  perpend::write_problem(folder, perpend::Vlcp{problem.M, problem.q, std::vector<int>(n, 1), problem.lower});
+  perpend::StoredProblem stacked = perpend::read_problem(folder);
+  auto& vertical = std::get<perpend::Vlcp>(stacked.problem);
+  use_up(vertical.N, n, "Vlcp::N");
+  use_up(vertical.q, problem.q, "Vlcp::q");
+  use_up(vertical.lower, problem.lower, "Vlcp::lower");
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    expect(argc == 2, "usage: client SCRATCH_FOLDER");
+    // Several sizes, so that no allocation is well aligned by luck alone.
+    for (const int n : {1, 7, 18, 33, 100, 1001}) {
+      solve_plain(n);
+      read_files(argv[1], n);
+    }
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "failed: %s\n", error.what());
+    return 1;
+  }
+}
