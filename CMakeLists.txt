@@ -3,6 +3,8 @@ project(perpend VERSION 0.1.0 DESCRIPTION "Large sparse complementarity problems
 
 option(PERPEND_BUILD_APPS "Build the perpend command" ${PROJECT_IS_TOP_LEVEL})
 option(PERPEND_BUILD_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL})
+option(PERPEND_BUILD_FUZZER "Build the libFuzzer target for the file readers; needs Clang" OFF)
+option(PERPEND_REQUIRE_ALL_TESTS "Stop, rather than leave tests out, when a tool that they need is missing" OFF)
 option(PERPEND_WARNINGS_AS_ERRORS "Stop at a compiler warning; the project's own scripts turn this on" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -23,4 +25,7 @@ endif()
 if(PERPEND_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(PERPEND_BUILD_FUZZER)
+  add_subdirectory(tests/fuzz)
 endif()

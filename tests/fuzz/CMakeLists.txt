@@ -1,0 +1,12 @@
+# The readers, and the little that they call, are compiled afresh with the fuzzer's instrumentation.
+set(src ${PROJECT_SOURCE_DIR}/lib/src)
+file(GLOB sources CONFIGURE_DEPENDS ${src}/io/*.cpp ${src}/base/*.cpp)
+add_executable(perpend_fuzz_readers readers.cpp ${sources} ${src}/core/validation.cpp ${src}/core/version.cpp)
+perpend_target(perpend_fuzz_readers)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+target_include_directories(perpend_fuzz_readers PRIVATE ${src} ${PROJECT_SOURCE_DIR}/lib/include)
+target_compile_definitions(perpend_fuzz_readers PRIVATE PERPEND_VERSION="${PROJECT_VERSION}" _GLIBCXX_ASSERTIONS)
+target_link_libraries(perpend_fuzz_readers PRIVATE Eigen3::Eigen)
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(perpend_fuzz_readers PRIVATE ${sanitizers})
+target_link_options(perpend_fuzz_readers PRIVATE ${sanitizers})
