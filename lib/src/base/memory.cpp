@@ -20,21 +20,39 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_
 #endif
 }
 
-bool is_large(std::size_t bytes) { return bytes >= huge_page / 2; }
+// Large blocks are mapped directly. The heap would keep them after they are freed, aligned ones in fragments.
+#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+constexpr std::size_t least_mapped = huge_page / 2;
 
-}  // namespace
+std::size_t mapped_size(std::size_t bytes) { return (bytes + huge_page - 1) / huge_page * huge_page; }
 
-void* allocate_block(std::size_t bytes) {
-  if (!is_large(bytes)) return ::operator new(bytes);
-  const std::size_t rounded = (bytes + huge_page - 1) / huge_page * huge_page;
-  void* block = ::operator new(rounded, std::align_val_t{huge_page});
-  prefer_huge_pages(block, rounded);
+void* map_block(std::size_t bytes) {
+  const std::size_t size = mapped_size(bytes);
+  std::size_t room = size + huge_page;
+  void* const region = mmap(nullptr, room, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (region == MAP_FAILED) throw std::bad_alloc();
+  void* block = region;
+  std::align(huge_page, size, block, room);
+  if (block != region) munmap(region, size + huge_page - room);
+  munmap(static_cast<char*>(block) + size, room - size);
+  prefer_huge_pages(block, size);
   return block;
 }
 
+void unmap_block(void* block, std::size_t bytes) { munmap(block, mapped_size(bytes)); }
+#else
+constexpr std::size_t least_mapped = 0;
+void* map_block(std::size_t bytes) { return ::operator new(bytes); }
+void unmap_block(void* block, std::size_t /*bytes*/) { ::operator delete(block); }
+#endif
+
+}  // namespace
+
+void* allocate_block(std::size_t bytes) { return bytes > least_mapped ? map_block(bytes) : ::operator new(bytes); }
+
 void free_block(void* block, std::size_t bytes) noexcept {
-  if (is_large(bytes)) {
-    ::operator delete(block, std::align_val_t{huge_page});
+  if (bytes > least_mapped) {
+    unmap_block(block, bytes);
   } else {
     ::operator delete(block);
   }
@@ -50,6 +68,13 @@ Vector make_vector(Index size, double value) {
   Vector vector = make_vector(size);
   vector.setConstant(value);
   return vector;
+}
+
+void reshape_matrix(SparseMatrix& matrix, Index rows, Index columns, Index entries) {
+  matrix.resize(rows, columns);
+  matrix.resizeNonZeros(entries);
+  prefer_huge_pages(matrix.innerIndexPtr(), static_cast<std::size_t>(entries) * sizeof(int));
+  prefer_huge_pages(matrix.valuePtr(), static_cast<std::size_t>(entries) * sizeof(double));
 }
 
 void copy_vector(const Vector& source, Vector& target) {

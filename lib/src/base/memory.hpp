@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <new>
 #include <perpend/types.hpp>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -37,9 +38,16 @@ struct BlockAllocator {
 template <class T>
 using Array = std::vector<T, BlockAllocator<T>>;
 
+using Values = std::span<double>;
+using ConstValues = std::span<const double>;
+inline Values values_of(Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
+inline ConstValues values_of(const Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
+
 /// An uninitialized vector.
 Vector make_vector(Index size);
 Vector make_vector(Index size, double value);
+/// Gives the matrix this shape and room for this many entries. The caller fills in all three of its arrays.
+void reshape_matrix(SparseMatrix& matrix, Index rows, Index columns, Index entries);
 /// Copies into `target`, reusing its storage when the size is right.
 void copy_vector(const Vector& source, Vector& target);
 

@@ -38,6 +38,8 @@ Vector Box::start(const Vector& x0) const {
   return x;
 }
 
+bool Box::is_default_start(const Vector& x) const { return x == lower.cwiseMax(0.0).cwiseMin(upper); }
+
 Box make_box(const Vector& lower, const Vector& upper, Index size) {
   const bool has_lower = lower.size() != 0;
   const bool has_upper = upper.size() != 0;

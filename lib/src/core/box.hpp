@@ -16,6 +16,8 @@ struct Box {
   [[nodiscard]] bool contains(const Vector& x) const;
   /// The caller's start, or 0 if it is empty, validated and clipped.
   [[nodiscard]] Vector start(const Vector& x0) const;
+  /// Whether x is 0 clipped to the bounds, and so says nothing about the solution.
+  [[nodiscard]] bool is_default_start(const Vector& x) const;
 };
 
 /// Validates a caller's bounds and fills in the defaults.

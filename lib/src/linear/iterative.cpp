@@ -7,11 +7,10 @@
 #include "linear/backend.hpp"
 #include "linear/krylov.hpp"
 #include "linear/multigrid/hierarchy.hpp"
+#include "linear/transpose.hpp"
 
 namespace perpend {
 namespace {
-
-Values values_of(Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
 
 class IncompleteLuSystem final : public PreconditionedSystem {
  public:
@@ -53,7 +52,8 @@ class Iterative final : public Backend {
     hierarchy_.reset();
     incomplete_.reset();
     if (!multigrid_failed_) {
-      const SparseMatrix transposed = matrix.transpose();
+      SparseMatrix transposed;
+      transpose_matrix(matrix, transposed);
       LevelMatrix finest = make_level_matrix(transposed, {}, {}, Team());
       if (finest.has_positive_diagonal()) {
         hierarchy_.emplace(std::move(finest), MultigridSettings{.symmetric = symmetric_}, Team());

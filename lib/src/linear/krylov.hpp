@@ -3,14 +3,11 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
+#include "base/memory.hpp"
 #include "base/team.hpp"
 
 namespace perpend {
-
-using Values = std::span<double>;
-using ConstValues = std::span<const double>;
 
 class PreconditionedSystem {
  public:

@@ -54,8 +54,7 @@ void NewtonSystem::build_pattern() {
   const int* start = jacobian_->outerIndexPtr();
   const int* row = jacobian_->innerIndexPtr();
   diagonal_.clear();
-  matrix_.resize(size, size);
-  matrix_.resizeNonZeros(jacobian_->nonZeros() + size);
+  reshape_matrix(matrix_, size, size, jacobian_->nonZeros() + size);
   diagonal_.resize(size);
   int* out = matrix_.innerIndexPtr();
   int count = 0;

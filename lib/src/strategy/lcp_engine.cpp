@@ -8,11 +8,23 @@
 
 namespace perpend {
 
+void LcpEngine::matrix_changed() {
+  multilevel_.forget();
+  traits_.reset();
+}
+
+const MatrixTraits& LcpEngine::traits(const LinearProblem& problem) {
+  if (!traits_) traits_ = traits_of(problem);
+  return *traits_;
+}
+
 Stop LcpEngine::attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context) {
   return context.monitor.attempt(method, budget, [&] {
     switch (method) {
       case Method::active_set:
         return run_active_set(problem, x, context);
+      case Method::multilevel:
+        return multilevel_.run(problem, x, context);
       default:
         return Stop::unsuitable;
     }

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <optional>
 #include <perpend/options.hpp>
 #include <perpend/result.hpp>
 
 #include "core/linear_problem.hpp"
 #include "methods/context.hpp"
+#include "methods/multilevel/multilevel.hpp"
+#include "strategy/matrix_traits.hpp"
 
 namespace perpend {
 
@@ -21,7 +24,12 @@ class LcpEngine {
                Monitor::Clock::time_point start);
 
   /// Call before a solve whose matrix differs from the last one's, in values or in pattern.
-  void matrix_changed() {}
+  void matrix_changed();
+
+  /// Found on first use.
+  const MatrixTraits& traits(const LinearProblem& problem);
+  /// Makes room for factorizations.
+  void release_hierarchy() { multilevel_.forget(); }
 
   /// Runs one method from x, as one attempt of the context's monitor.
   Stop attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context);
@@ -29,6 +37,8 @@ class LcpEngine {
  private:
   LinearContext linear_;
   NewtonSystem newton_{linear_};
+  Multilevel multilevel_;
+  std::optional<MatrixTraits> traits_;
 };
 
 }  // namespace perpend

@@ -3,9 +3,48 @@
 #include "strategy/lcp_fallbacks.hpp"
 
 namespace perpend {
+namespace {
+
+/// Below these sizes factorizations are cheaper than a hierarchy: for a differential operator, and for any other
+/// matrix.
+constexpr Index least_diffusive_size = 150;
+constexpr Index least_general_size = 5000;
+
+constexpr int quick_band_steps = 10;
+constexpr int multilevel_steps = 100;
+constexpr int active_set_steps = 100;
+
+bool suits_multilevel(LcpEngine& engine, const LinearProblem& problem, const Options& options) {
+  const bool may_iterate =
+      options.linear_solver == LinearSolver::automatic || options.linear_solver == LinearSolver::iterative;
+  if (!may_iterate || problem.size() < least_diffusive_size) return false;
+  const MatrixTraits& traits = engine.traits(problem);
+  return traits.positive_diagonal &&
+         (traits.diffusive || (problem.size() >= least_general_size && !traits.narrow_band));
+}
+
+}  // namespace
 
 void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, const Context& context) {
-  engine.attempt(Method::active_set, 1000, problem, x, context);
+  const Monitor& monitor = context.monitor;
+  const auto attempt = [&](Method method, int budget) {
+    engine.attempt(method, budget, problem, x, context);
+    if (monitor.finished()) return;
+    // The last point has usually found more of the active set than the one with the least residual, unless it ran off.
+    const bool sound = monitor.latest().excess <= 1e3 * monitor.best().excess && x.allFinite();
+    if (!sound) x = monitor.best_point();
+    problem.box().clip(x);
+  };
+  if (monitor.finished()) return;
+
+  if (suits_multilevel(engine, problem, context.options)) {
+    // From a good start, as in time stepping, a few band factorizations beat even a ready hierarchy.
+    if (engine.traits(problem).narrow_band && !problem.box().is_default_start(x))
+      attempt(Method::active_set, quick_band_steps);
+    attempt(Method::multilevel, multilevel_steps);
+    if (!monitor.finished()) engine.release_hierarchy();
+  }
+  attempt(Method::active_set, active_set_steps);
   run_lcp_fallbacks(engine, problem, context);
 }
 

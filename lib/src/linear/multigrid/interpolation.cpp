@@ -1,6 +1,6 @@
 // A fine unknown is the weighted mean of its strong neighbours, as its own equation says. A neighbour that is itself
-// fine is replaced by the mean of its strong coarse neighbours and of the unknown in question. This is one Jacobi sweep
-// on direct interpolation, with the correction that makes it exact along a chain.
+// fine is replaced by the mean of the unknown in question and of the coarse neighbours that the two share. Only where
+// they share next to none are its other coarse neighbours brought in, since those widen every coarser stencil.
 #include "linear/multigrid/interpolation.hpp"
 
 #include <algorithm>
@@ -12,6 +12,9 @@ namespace {
 
 /// Weights below this share of the largest cost more in the coarse operator than they gain.
 constexpr double least_share = 0.1;
+/// A fine neighbour brings in its other coarse unknowns only if the shared ones carry less than this share of its
+/// weight.
+constexpr double enough_in_common = 0.1;
 /// Weights this close count as tied and are kept together, so that a symmetric stencil stays symmetric.
 constexpr double tie = 0.98;
 
@@ -35,7 +38,10 @@ class Interpolator {
         workers_(team.threads()) {
     direct_ = assemble_rows<double>(team, matrix.size(), std::size_t{4} * matrix.size(),
                                     [&](int i, int /*worker*/, RowWriter<double>& writer) { write_direct(i, writer); });
-    for (Worker& worker : workers_) worker.sum = RowAccumulator(static_cast<int>(splitting.fine_of.size()));
+    for (Worker& worker : workers_) {
+      worker.sum = RowAccumulator(static_cast<int>(splitting.fine_of.size()));
+      worker.serves.assign(splitting.fine_of.size(), -1);
+    }
   }
 
   void write_row(int i, int worker, RowWriter<float>& writer) {
@@ -45,7 +51,7 @@ class Interpolator {
       *room.value = 1;
       writer.finish(1);
     } else if (direct_sum_[i] > 0) {
-      const double divisor = gather(i, workers_[worker].sum);
+      const double divisor = gather(i, workers_[worker]);
       write_truncated(divisor, workers_[worker], writer);
     }
   }
@@ -53,6 +59,7 @@ class Interpolator {
  private:
   struct alignas(128) Worker {
     RowAccumulator sum;
+    Array<int> serves;  ///< For each coarse unknown, the last row that it served directly.
     std::vector<float> sorted;
   };
 
@@ -78,20 +85,35 @@ class Interpolator {
   }
 
   /// Adds up row i's weights, and returns what they must be divided by.
-  double gather(int i, RowAccumulator& sum) const {
+  double gather(int i, Worker& worker) const {
     const Rows<double>& rows = matrix_->rows;
-    sum.add(1, direct_, direct_.start[i], direct_.start[i + 1]);
+    worker.sum.add(1, direct_, direct_.start[i], direct_.start[i + 1]);
+    for (int k = direct_.start[i]; k < direct_.start[i + 1]; ++k) worker.serves[direct_.column[k]] = i;
     double strong = direct_sum_[i];
     double returned = 0;  // What the fine neighbours take from i itself.
     for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
       const int j = rows.column[k];
       if (splitting_->coarse_of[j] >= 0 || !couplings_->is_strong(i, j, rows.value[k])) continue;
       strong -= rows.value[k];
-      if (direct_sum_[j] == 0) continue;
+      const double weight = -rows.value[k] * couplings_->carry[j];
+      const int first = direct_.start[j];
+      const int last = direct_.start[j + 1];
+      double common = 0;
+      for (int m = first; m < last; ++m)
+        common += static_cast<int>(worker.serves[direct_.column[m]] == i) * direct_.value[m];
+      if (first == last) continue;
+      const bool shared_suffice = common > enough_in_common * direct_sum_[j];
       const double back = std::max(0.0, symmetric_ ? -rows.value[k] : -entry(rows, j, i));
-      const double factor = -rows.value[k] * (couplings_->carry[j] / (direct_sum_[j] + back));
-      sum.add(factor, direct_, direct_.start[j], direct_.start[j + 1]);
+      const double factor = weight / ((shared_suffice ? common : direct_sum_[j]) + back);
       returned += factor * back;
+      if (!shared_suffice) {
+        worker.sum.add(factor, direct_, first, last);
+        continue;
+      }
+      for (int m = first; m < last; ++m) {
+        const int coarse = direct_.column[m];
+        worker.sum.add_to_listed(coarse, static_cast<int>(worker.serves[coarse] == i) * factor * direct_.value[m]);
+      }
     }
     return (strong / couplings_->carry[i]) - returned;
   }

@@ -8,6 +8,7 @@
 
 #include "base/memory.hpp"
 #include "base/team.hpp"
+#include "linear/transpose.hpp"
 
 namespace perpend {
 
@@ -107,18 +108,9 @@ Rows<Value> assemble_rows(const Team& team, int size, std::size_t expected, Writ
 
 template <class Value>
 Rows<Value> transpose(const Rows<Value>& rows, int columns) {
-  Rows<Value> result{Array<int>(columns + 2, 0), Array<int>(rows.entries()), Array<Value>(rows.entries())};
-  // Counts are kept two places up, so that start[j + 1] serves as row j's cursor and ends as the next row's start.
-  for (int k = 0; k < rows.entries(); ++k) ++result.start[rows.column[k] + 2];
-  for (int j = 0; j < columns; ++j) result.start[j + 2] += result.start[j + 1];
-  for (int i = 0; i < rows.size(); ++i) {
-    for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
-      const int place = result.start[rows.column[k] + 1]++;
-      result.column[place] = i;
-      result.value[place] = rows.value[k];
-    }
-  }
-  result.start.pop_back();
+  Rows<Value> result{Array<int>(columns + 1), Array<int>(rows.entries()), Array<Value>(rows.entries())};
+  transpose_arrays<Value>({rows.size(), rows.start.data(), rows.column.data(), rows.value.data()},
+                          {columns, result.start.data(), result.column.data(), result.value.data()});
   return result;
 }
 
@@ -152,6 +144,8 @@ class RowAccumulator {
     listed_[j] = 1;
     value_[j] += term;
   }
+  /// The term must be zero unless the place is in use.
+  void add_to_listed(int j, double term) { value_[j] += term; }
 
   [[nodiscard]] int count() const { return static_cast<int>(count_); }
   [[nodiscard]] double operator[](int j) const { return value_[j]; }

@@ -1,0 +1,92 @@
+#include "methods/multilevel/coarse_pass.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/pointwise.hpp"
+
+namespace perpend {
+namespace {
+
+/// The coarsest problem starts from nothing, but its steps cost nothing either.
+constexpr int coarsest_steps = 30;
+constexpr StepGoal coarse_goal{.reduction = 0.1, .settled_reduction = 0.1, .most_iterations = 3};
+
+/// Tightens the coarse bounds where a fine unknown has less room than all those it is interpolated from. A spike or a
+/// thin ridge between coarse unknowns would otherwise go unseen. `sign` is 1 for lower bounds and -1 for upper ones.
+void carry_peaks(const Transfer& transfer, ConstValues bounds, ConstValues x, double sign, Array<double>& coarse) {
+  const Rows<float>& interpolation = transfer.interpolation;
+  const auto room = [&](int i) { return sign * (x[i] - bounds[i]); };
+  for (int i = 0; i < interpolation.size(); ++i) {
+    const double own = room(i);
+    if (std::isinf(own)) continue;
+    int heaviest = interpolation.start[i];
+    int k = heaviest;
+    const int end = interpolation.start[i + 1];
+    for (; k < end && 2 * own < room(transfer.fine_of[interpolation.column[k]]); ++k) {
+      if (interpolation.value[k] > interpolation.value[heaviest]) heaviest = k;
+    }
+    if (k < end || heaviest == end) continue;
+    double& target = coarse[interpolation.column[heaviest]];
+    target = -sign * std::min(-sign * target, own);
+  }
+}
+
+}  // namespace
+
+CoarsePass::CoarsePass(Hierarchy& hierarchy, Stepper& stepper) : hierarchy_(&hierarchy), stepper_(&stepper) {
+  // Galerkin operators of a nonsymmetric matrix can lose their positive diagonal.
+  for (int level = 1; level < hierarchy.depth() && hierarchy.matrix(level).has_positive_diagonal(); ++level) {
+    data_.emplace_back().resize(hierarchy.matrix(level).size());
+  }
+}
+
+void CoarsePass::restrict_problem(const LevelProblem& fine, LevelData& coarse) const {
+  const Transfer& transfer = hierarchy_->transfer(fine.level);
+  const Team& team = hierarchy_->team();
+  team.for_each(static_cast<int>(coarse.x.size()), [&](int c) {
+    const int i = transfer.fine_of[c];
+    coarse.q[c] = transfer.restriction.dot(c, stepper_->f().data());
+    coarse.lower[c] = fine.lower[i] - fine.x[i];
+    coarse.upper[c] = fine.upper[i] - fine.x[i];
+    coarse.x[c] = 0;
+  });
+  carry_peaks(transfer, fine.lower, fine.x, 1, coarse.lower);
+  carry_peaks(transfer, fine.upper, fine.x, -1, coarse.upper);
+}
+
+void CoarsePass::improve(const LevelProblem& problem, int steps, const std::function<bool()>& has_time) {
+  // A step on a level nearly as large as the finest is better spent on the finest.
+  if (3 * problem.size() > hierarchy_->matrix(0).size()) steps = 1;
+  if (problem.size() <= CoarsestSolver::largest_size) steps = coarsest_steps;
+  for (int step = 0; step < steps; ++step) {
+    if (stepper_->step(coarse_goal, has_time).changes == 0 && step > 0) return;
+  }
+}
+
+void CoarsePass::interpolate(const LevelData& coarse, const LevelProblem& fine) const {
+  const Rows<float>& interpolation = hierarchy_->transfer(fine.level).interpolation;
+  hierarchy_->team().for_each(fine.size(), [&](int i) {
+    fine.x[i] = clip(fine.x[i] + interpolation.dot(i, coarse.x.data()), fine.lower[i], fine.upper[i]);
+  });
+}
+
+void CoarsePass::run(const LevelProblem& finest, int steps, const std::function<bool()>& has_time) {
+  if (data_.empty() || steps == 0) return;
+  hierarchy_->restore();
+  const auto coarsest = static_cast<int>(data_.size());
+  const auto problem_on = [&](int level) { return level == 0 ? finest : data_[level - 1].view(level); };
+  for (int level = 0; level < coarsest; ++level) {
+    restrict_problem(problem_on(level), data_[level]);
+    stepper_->begin(problem_on(level + 1));
+  }
+  for (int level = coarsest; level > 0; --level) {
+    const double before = stepper_->residual();
+    improve(problem_on(level), steps, has_time);
+    // A level on which the steps diverge, as they can for a nonsymmetric matrix, has nothing to pass on.
+    if (stepper_->residual() <= 10 * before) interpolate(data_[level - 1], problem_on(level - 1));
+    stepper_->begin(problem_on(level - 1));
+  }
+}
+
+}  // namespace perpend

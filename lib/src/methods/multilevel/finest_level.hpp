@@ -1,0 +1,50 @@
+// The caller's problem as the hierarchy sees it. Unknowns whose values are known from the start, as boundary conditions
+// often are, are eliminated; the rest are renumbered if neighbours lie far apart, and their rows brought to like units.
+// When none of that is needed the caller's vectors are used in place.
+#pragma once
+
+#include <optional>
+
+#include "core/linear_problem.hpp"
+#include "linear/multigrid/hierarchy.hpp"
+#include "methods/multilevel/level_problem.hpp"
+
+namespace perpend {
+
+class FinestLevel {
+ public:
+  struct Operator {
+    LevelMatrix matrix;
+    Components components;
+    bool symmetric = false;
+  };
+
+  /// Nothing if a diagonal entry is not positive, other than of a fixed unknown.
+  std::optional<Operator> analyse(const LinearProblem& problem, const Team& team);
+
+  /// Whether the analysis still holds for these bounds: the unknowns that it took as fixed must still be.
+  [[nodiscard]] bool holds_for(const Box& box) const;
+
+  /// Also sets the eliminated unknowns of x.
+  LevelProblem load(const LinearProblem& problem, Vector& x, const Team& team);
+  /// Brings the level's point back to the x that was loaded.
+  void store(Vector& x, const Team& team) const;
+  [[nodiscard]] bool is_in_place() const { return order_.empty() && row_scale_.empty() && !eliminates_; }
+
+ private:
+  bool find_eliminated(const Box& box, const SparseMatrix& transposed, bool symmetric, const Team& team);
+  void choose_order(const SparseMatrix& transposed);
+  [[nodiscard]] int source(int i) const { return order_.empty() ? i : order_[i]; }
+
+  static constexpr std::uint8_t fixed = 1;
+  static constexpr std::uint8_t uncoupled = 2;
+
+  Flags eliminated_;
+  bool eliminates_ = false;
+  int size_ = 0;
+  Array<int> order_;
+  Array<double> row_scale_;
+  LevelData data_;
+};
+
+}  // namespace perpend

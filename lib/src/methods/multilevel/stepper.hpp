@@ -1,0 +1,76 @@
+// The truncated multigrid step, on any level. Unknowns that press on a bound are dropped from the hierarchy, Krylov
+// iterations under V-cycles correct the rest, and the result is clipped and smoothed by projected Gauss-Seidel. The
+// correction is halved until the whole step is acceptable; for a symmetric matrix, until it lowers the energy
+// x'Ax/2 + q'x, which smoothing alone always does.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <memory>
+
+#include "linear/multigrid/hierarchy.hpp"
+#include "methods/multilevel/level_problem.hpp"
+
+namespace perpend {
+
+struct StepGoal {
+  double reduction = 0;          ///< Of the linear residual, while the set of dropped unknowns is still changing.
+  double settled_reduction = 0;  ///< Once it is not.
+  int most_iterations = 0;
+};
+
+struct StepReport {
+  int changes = 0;  ///< Unknowns that were newly dropped or taken back.
+  int iterations = 0;
+  double reduction = 1;
+  double length = 1;
+};
+
+class Stepper {
+ public:
+  /// Allocates all workspace.
+  Stepper(Hierarchy& hierarchy, bool symmetric);
+
+  /// Smooths a new point, which lies inside the bounds, and makes it the one that step() works on.
+  void begin(const LevelProblem& problem);
+  StepReport step(const StepGoal& goal, const std::function<bool()>& has_time);
+
+  /// Ax + q at the current point, in as many leading entries as the level has unknowns.
+  [[nodiscard]] const Vector& f() const { return f_; }
+  /// The 2-norm of the natural residual there, with each row divided by its diagonal entry.
+  [[nodiscard]] double residual() const { return std::sqrt(squared_residual_); }
+
+ private:
+  /// Sums over the unknowns, after a trial step.
+  struct Change {
+    double energy = 0;
+    double rounding = 0;  ///< A bound on the energy's error, over epsilon.
+    double squared_residual = 0;
+
+    Change operator+(const Change& other) const {
+      return {energy + other.energy, rounding + other.rounding, squared_residual + other.squared_residual};
+    }
+  };
+
+  void smooth();
+  Change evaluate();
+  int truncate();
+  void correct(double reduction, int most_iterations, const std::function<bool()>& has_time, StepReport& report);
+  bool try_length(double length);
+
+  Hierarchy* hierarchy_;
+  Team team_;
+  bool symmetric_;
+  std::unique_ptr<Krylov> krylov_;
+  LevelProblem problem_;
+  Vector f_;
+  Vector previous_f_;
+  Array<double> previous_x_;
+  Array<double> correction_;
+  Array<double> residual_;
+  Flags dropped_;
+  double squared_residual_ = 0;
+  double allowed_squared_residual_ = 0;
+};
+
+}  // namespace perpend

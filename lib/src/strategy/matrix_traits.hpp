@@ -1,0 +1,18 @@
+// What `auto` wants to know of a matrix before it picks a method. None of it depends on the rows' units.
+#pragma once
+
+#include "core/linear_problem.hpp"
+
+namespace perpend {
+
+struct MatrixTraits {
+  bool positive_diagonal = false;  ///< In the rows of all unknowns that are not fixed.
+  bool narrow_band = false;        ///< So that a factorization costs about as much as a few products.
+  /// Most rows nearly sum to zero, as those of a differential operator do. Information then travels far, and a method
+  /// on one level needs many steps.
+  bool diffusive = false;
+};
+
+MatrixTraits traits_of(const LinearProblem& problem);
+
+}  // namespace perpend

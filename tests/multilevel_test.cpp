@@ -1,0 +1,158 @@
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <perpend/solve.hpp>
+#include <stdexcept>
+#include <string>
+
+#include "problems/families.hpp"
+#include "support/lcp.hpp"
+
+namespace perpend::test {
+namespace {
+
+constexpr int grid_side = 95;
+
+Result expect_few_steps(const Lcp& problem, int most_steps = 8, int threads = 1) {
+  Result result = solve(problem, {.method = Method::multilevel, .tolerance = 1e-9, .threads = threads});
+  CHECK(result.solved());
+  CHECK(residual_of(problem, result.x) <= 1e-9);
+  CHECK(result.iterations <= most_steps);
+  CHECK(result.factorizations == 0);
+  return result;
+}
+
+bool on_rim(Eigen::Index i) {
+  return i < grid_side || i >= grid_side * (grid_side - 1) || i % grid_side == 0 || i % grid_side == grid_side - 1;
+}
+
+}  // namespace
+
+TEST_CASE("multilevel takes few steps whatever the mesh's size, numbering or symmetry") {
+  for (const std::string family :
+       {"ball", "ball-shuffled", "two-sided", "torsion", "convection", "mesh", "rough", "mixed"}) {
+    for (const int size : {1, 2, 7, 40, 127}) {
+      CAPTURE(family);
+      CAPTURE(size);
+      expect_few_steps(problems::make_lcp(family, size));
+    }
+  }
+  expect_few_steps(problems::make_lcp("ball3d", 21));
+  expect_few_steps(problems::make_lcp("string", 5000));
+  expect_few_steps(problems::make_lcp("signorini", 8));
+}
+
+TEST_CASE("multilevel finds planted solutions, whose active sets have no shape at all") {
+  for (int seed = 0; seed < 16; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const SparseMatrix matrix = seed < 8 ? grid_matrix(40, seed % 2) : random_dominant(random, 900, 3, seed % 2 == 0);
+    const auto [problem, solution] =
+        plant(random, matrix, {.active = seed % 8 < 4 ? 0.02 : 0.5, .degenerate = 0.2, .boxed = seed % 4 < 2});
+    CHECK(distance(expect_few_steps(problem, 20).x, solution) < 1e-6);
+  }
+}
+
+TEST_CASE("multilevel copes with obstacles and loads too fine for a coarse level to see") {
+  Lcp problem = problems::make_lcp("ball", grid_side);
+  Random random(1);
+  const auto anywhere = [&] { return random.integer(0, (grid_side * grid_side) - 1); };
+  SUBCASE("spikes") {
+    for (int k = 0; k < 20; ++k) problem.lower[anywhere()] = random.uniform(0.5, 1.5);
+  }
+  SUBCASE("point loads") {
+    for (int k = 0; k < 20; ++k) problem.q[anywhere()] = random.uniform(-1, 1);
+  }
+  SUBCASE("an obstacle one row thin") {
+    for (int i = 0; i < problem.q.size(); ++i) problem.lower[i] = i / grid_side == 50 ? problem.lower[i] : -inf;
+  }
+  expect_few_steps(problem, 10);
+}
+
+TEST_CASE("multilevel takes boundary conditions in every usual form") {
+  Lcp fixed = problems::make_lcp("ball", grid_side);
+  Lcp identity_rows = fixed;
+  Lcp penalized = fixed;
+  fixed.upper = Vector::Constant(fixed.q.size(), inf);
+  Vector kept = Vector::Ones(fixed.q.size());
+  for (Eigen::Index i = 0; i < kept.size(); ++i) kept[i] = on_rim(i) ? 0 : 1;
+  identity_rows.M = scale_rows(kept, fixed.M);
+  for (Eigen::Index i = 0; i < kept.size(); ++i) {
+    if (!on_rim(i)) continue;
+    fixed.lower[i] = fixed.upper[i] = 0.25;
+    identity_rows.M.coeffRef(i, i) = 1;
+    identity_rows.q[i] = -0.25;
+    penalized.M.coeffRef(i, i) = 0x1p100;
+    penalized.q[i] = -0x1p98;
+  }
+  const Vector solution = solve(fixed, {.method = Method::active_set}).x;
+  CHECK(distance(expect_few_steps(fixed).x, solution) < 1e-6);
+  CHECK(distance(expect_few_steps(identity_rows).x, solution) < 1e-6);
+  CHECK(distance(solve(penalized, {.method = Method::multilevel, .max_iterations = 8}).x, solution) < 1e-6);
+}
+
+TEST_CASE("multilevel solves a floating membrane, whose matrix is singular") {
+  Lcp problem = problems::make_lcp("ball", grid_side);
+  const Vector row_sums = evaluate(problem.M, problem.q, Vector::Ones(problem.q.size()));
+  for (Eigen::Index i = 0; i < row_sums.size(); ++i) problem.M.coeffRef(i, i) -= row_sums[i];
+  problem.q.setConstant(4e-4);
+  expect_few_steps(problem);
+}
+
+TEST_CASE("multilevel does not depend on the rows' units") {
+  for (const std::string family : {"rough", "convection", "mixed"}) {
+    CAPTURE(family);
+    Lcp problem = problems::make_lcp(family, 50);
+    const Vector solution = solve(problem, {.method = Method::active_set}).x;
+    Random random(2);
+    const Vector factors = random.vector(problem.q.size(), -27, 27).array().exp();
+    problem.M = scale_rows(factors, problem.M);
+    problem.q.array() *= factors.array();
+    const Result result = solve(problem, {.method = Method::multilevel, .max_iterations = 12});
+    CHECK(result.solved());
+    CHECK(distance(result.x, solution) < 1e-7);
+  }
+}
+
+TEST_CASE("multilevel recovers from a poor start") {
+  const Lcp problem = problems::make_lcp("ball", 127);
+  for (const double start : {-0.5, 5.0}) {
+    const Result result =
+        solve(problem, Vector::Constant(problem.q.size(), start), {.method = Method::multilevel, .tolerance = 1e-9});
+    CHECK(result.solved());
+    CHECK(result.iterations <= 10);
+  }
+}
+
+TEST_CASE("multilevel on several threads is as good, and reproducible") {
+  for (const std::string family : {"ball", "mixed", "mesh"}) {
+    CAPTURE(family);
+    const Lcp problem = problems::make_lcp(family, 200);
+    CHECK(distance(expect_few_steps(problem, 8, 2).x, expect_few_steps(problem, 8, 2).x) == 0);
+  }
+}
+
+TEST_CASE("multilevel gives up early on what it cannot solve, and auto moves on") {
+  Lcp indefinite = problems::make_lcp("ball", 30);
+  for (Eigen::Index i = 0; i < indefinite.q.size(); ++i) indefinite.M.coeffRef(i, i) = 3.2;
+  indefinite.lower.setConstant(-inf);
+  indefinite.q.setOnes();
+  const Result alone = solve(indefinite, {.method = Method::multilevel});
+  CHECK(alone.status == Status::stalled);
+  CHECK(alone.iterations <= 10);
+  const Result chained = solve(indefinite, {.tolerance = 1e-9});
+  CHECK(residual_of(indefinite, chained.x) <= 1e-9);
+  CHECK(chained.attempts.front().method == Method::multilevel);
+  CHECK(chained.method == Method::active_set);
+
+  CHECK(solve(problems::make_lcp("control", 5), {.method = Method::multilevel}).status == Status::stalled);
+  CHECK_THROWS_AS(solve(indefinite, {.method = Method::multilevel, .linear_solver = LinearSolver::cholmod}),
+                  std::invalid_argument);
+}
+
+TEST_CASE("multilevel handles a problem whose unknowns are all known from the start") {
+  const Lcp problem{mat({{2, 0}, {1, 1}}), vec({-1, 0}), vec({0, 3}), vec({1, 3})};
+  CHECK(distance(expect_few_steps(problem).x, vec({0.5, 3})) == 0);
+}
+
+}  // namespace perpend::test
