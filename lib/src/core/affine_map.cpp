@@ -59,6 +59,10 @@ void AffineMap::set_q(const Vector& q) {
   copy_vector(q, q_);
 }
 
+Vector AffineMap::unit_row_weights() const {
+  return (row_weights_.array() < std::numeric_limits<double>::max()).select(row_weights_, 1.0);
+}
+
 void AffineMap::apply(const Vector& x, Vector& f) const {
   if (f.size() != q_.size()) f = make_vector(q_.size());
   f.setZero();

@@ -26,6 +26,8 @@ class AffineMap {
   [[nodiscard]] const Vector& q() const { return q_; }
   /// 1 / (sum of magnitudes in the row), which turns F_i into units of x. The largest double for an empty row.
   [[nodiscard]] const Vector& row_weights() const { return row_weights_; }
+  /// The same with 1 for an empty row, for scaling the rows themselves.
+  [[nodiscard]] Vector unit_row_weights() const;
 
   void apply(const Vector& x, Vector& f) const;
   /// As if computed in twice the precision and then rounded.

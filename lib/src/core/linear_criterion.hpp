@@ -6,16 +6,19 @@
 #include "core/linear_problem.hpp"
 #include "core/unit_free.hpp"
 #include "core/verdict.hpp"
+#include "core/vertical_problem.hpp"
 
 namespace perpend {
 
 /// What "solved" means for an LCP: the natural residual against a given tolerance, or else the unit-free limit.
+/// For a vertical LCP, f holds all the rows, and the least of a block stands in for F_i.
 class LinearCriterion final : public Criterion {
  public:
   LinearCriterion(const LinearProblem& problem, std::optional<double> tolerance);
+  LinearCriterion(const VerticalProblem& problem, std::optional<double> tolerance);
 
-  [[nodiscard]] const Box& box() const override { return problem_->box(); }
-  bool evaluate(const Vector& x, Vector& f) const override { return problem_->evaluate(x, f); }
+  [[nodiscard]] const Box& box() const override { return *box_; }
+  bool evaluate(const Vector& x, Vector& f) const override;
   [[nodiscard]] Measure screen(const Vector& x, const Vector& f) const override;
   [[nodiscard]] Measure examine(const Vector& x, const Vector& f) const override;
   [[nodiscard]] std::string describe() const override;
@@ -24,10 +27,15 @@ class LinearCriterion final : public Criterion {
   [[nodiscard]] bool is_trivial() const { return !tolerance_ && unit_free_.drive() == 0; }
 
  private:
+  LinearCriterion(const AffineMap& map, const Box& box, const Blocks* blocks, std::optional<double> tolerance);
+
+  [[nodiscard]] UnitFreeLimit unit_free_limit() const;
   /// The largest excess, when each F_i may be off by `doubt` times the bound on its rounding error.
   [[nodiscard]] Measure worst_case(const Vector& x, const Vector& f, const Vector& terms, double doubt) const;
 
-  const LinearProblem* problem_;
+  const AffineMap* map_;
+  const Box* box_;
+  const Blocks* blocks_;  ///< Null for a plain LCP.
   std::optional<double> tolerance_;
   UnitFreeLimit unit_free_;
 };

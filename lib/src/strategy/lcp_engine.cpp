@@ -3,6 +3,9 @@
 #include "core/linear_criterion.hpp"
 #include "core/options.hpp"
 #include "methods/active_set.hpp"
+#include "methods/entropy/entropy.hpp"
+#include "methods/hybrid.hpp"
+#include "methods/sqp.hpp"
 #include "strategy/lcp_policy.hpp"
 #include "strategy/methods.hpp"
 
@@ -25,6 +28,12 @@ Stop LcpEngine::attempt(Method method, int budget, const LinearProblem& problem,
         return run_active_set(problem, x, context);
       case Method::multilevel:
         return multilevel_.run(problem, x, context);
+      case Method::hybrid:
+        return run_hybrid(problem, x, context);
+      case Method::sqp:
+        return run_sqp(problem, x, context);
+      case Method::entropy:
+        return run_entropy({problem.map(), Blocks(problem.size()), problem.box().lower}, x, context);
       default:
         return Stop::unsuitable;
     }
@@ -35,6 +44,7 @@ Result LcpEngine::solve(const LinearProblem& problem, const Vector& x0, const Op
                         Monitor::Clock::time_point start) {
   validate_options(options);
   if (options.method != Method::automatic) require_coverage(options.method, linear_class(problem.box()));
+  if (options.method == Method::sqp) require_sqp_solver(options.linear_solver);
   Vector x = problem.box().start(x0);
   const LinearCriterion criterion(problem, options.tolerance);
   Monitor monitor(criterion, options, linear_.factorizations, start);

@@ -18,8 +18,11 @@ struct MethodInfo {
 
 constexpr std::array method_table{
     MethodInfo{Method::automatic, {true, true, true, true}, 0},
-    MethodInfo{Method::active_set, {true, true, false, false}, 100'000},
+    MethodInfo{Method::active_set, {true, true, false, true}, 100'000},
     MethodInfo{Method::multilevel, {true, true, false, false}, 1000},
+    MethodInfo{Method::hybrid, {true, true, false, false}, 2000},
+    MethodInfo{Method::sqp, {true, true, false, false}, 10'000},
+    MethodInfo{Method::entropy, {true, false, false, true}, 1000},
 };
 
 constexpr std::array<const char*, 4> class_names{"LCPs", "LCPs with upper bounds or free unknowns",
