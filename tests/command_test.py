@@ -98,8 +98,17 @@ class Solve(CommandTest):
         self.refused("solve", folder, "--x0", self.put("start", "1\nnan\n"), saying="start:2:")
         self.refused("solve", folder, "--upper", self.put("top", "1 -1"), saying="top: entry 2 is -1")
 
-    def test_a_vertical_folder_is_refused(self):
-        self.refused("solve", self.generate("hjb", 3), saying="vertical LCP")
+    def test_a_vertical_folder(self):
+        folder = self.generate("hjb", 15)
+        N, q = scipy.io.mmread(str(folder / "M.mtx")), read_vector(folder / "q.mtx")
+        for method in ["auto", "entropy"]:
+            self.assertIn("225 unknowns", self.perpend("solve", folder, "--method", method, "--output", "x.mtx").stdout)
+            x = read_vector(self.here / "x.mtx")
+            self.assertLess(np.abs(np.minimum(x, (N @ x + q).reshape(-1, 2).min(axis=1))).max(), 1e-9)
+            self.perpend("check", folder, "x.mtx")
+        self.perpend("check", folder, self.put("x", "0\n" * 225), code=1)
+        self.refused("solve", folder, "--method", "hybrid", saying="does not cover vertical LCPs")
+        self.refused("solve", folder, "--upper", "x", saying="upper")
 
 
 class Check(CommandTest):

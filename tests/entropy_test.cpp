@@ -23,8 +23,8 @@ TEST_CASE("entropy's exact-solution test covers all four cases") {
   Vlcp problem{.N = matrix, .block_sizes = {2, 1}};
   Vector x0 = vec({0.001, 0.002});
   SUBCASE("(i): some unknowns and some rows are positive") {
-    problem.q = vec({-0.06, -0.05, 1});
-    x0[0] = 0.031;
+    problem.q = vec({-2, -3, 2});
+    x0[0] += 1;
   }
   SUBCASE("(ii): every row is zero, so there are more equations than unknowns") {
     problem.q = vec({-1, -4, -1});

@@ -10,6 +10,11 @@
 namespace perpend::command {
 namespace {
 
+Eigen::Index unknowns(const StoredProblem& stored) {
+  const Lcp* plain = std::get_if<Lcp>(&stored.problem);
+  return plain ? plain->M.cols() : std::get<Vlcp>(stored.problem).N.cols();
+}
+
 int run_check(const Arguments& arguments) {
   const std::span operands(arguments.operands());
   if (operands.size() < 2) throw UsageError("name a problem, and then the file of x");
@@ -18,9 +23,8 @@ int run_check(const Arguments& arguments) {
   files.x0.clear();
 
   const StoredProblem stored = read_problem(files);
-  const Lcp& problem = plain_problem(stored, files);
-  const Vector x = read_vector(operands.back(), problem.M.cols());
-  const Verdict verdict = check(problem, x, tolerance);
+  const Vector x = read_vector(operands.back(), unknowns(stored));
+  const Verdict verdict = std::visit([&](const auto& problem) { return check(problem, x, tolerance); }, stored.problem);
 
   if (arguments.has("json"))
     fmt::print("{}", json_text(verdict, x.size()));
@@ -41,7 +45,7 @@ Subcommand check_subcommand() {
       .flags = {lower_flag(), upper_flag(), tolerance_flag(), json_flag()},
       .notes =
           "x must lie inside its bounds. Its natural residual is the largest\n"
-          "|median(x_i - lower_i, F_i(x), x_i - upper_i)|.\n"
+          "|median(x_i - lower_i, F_i(x), x_i - upper_i)|, where for a vertical LCP F_i is the least row of block i.\n"
           "Exit codes: 0 a solution, 1 not a solution, 2 bad input or usage.\n",
       .run = run_check,
   };

@@ -53,12 +53,6 @@ ProblemFiles locate_problem(std::span<const std::string> operands, const Argumen
   return files;
 }
 
-const Lcp& plain_problem(const StoredProblem& stored, const ProblemFiles& files) {
-  if (const Lcp* problem = std::get_if<Lcp>(&stored.problem)) return *problem;
-  throw std::invalid_argument(files.blocks.string() +
-                              " makes this a vertical LCP, which this version cannot solve or check");
-}
-
 std::vector<Flag> solver_flags() {
   return {
       {"method", "NAME", "one of the methods below (default: auto)"},

@@ -19,9 +19,6 @@ Flag json_flag();
 /// From FOLDER or MATRIX_FILE Q_FILE. --lower, --upper and --x0 take the place of a folder's own files.
 ProblemFiles locate_problem(std::span<const std::string> operands, const Arguments& arguments);
 
-/// Refuses a vertical LCP.
-const Lcp& plain_problem(const StoredProblem& stored, const ProblemFiles& files);
-
 /// --method, --linear-solver, --tol, the limits, --threads and --set.
 std::vector<Flag> solver_flags();
 Options solver_options(const Arguments& arguments);

@@ -20,6 +20,7 @@ std::vector<Subcommand> subcommands() {
       solve_subcommand(),
       check_subcommand(),
       generate_subcommand(),
+      papers_subcommand(),
   };
 }
 

@@ -45,7 +45,7 @@ Result solve_with_progress(const ProblemFiles& files, Options options, bool verb
     return !interrupted();
   };
   defer_interrupts();
-  return solve(plain_problem(stored, files), stored.x0, options);
+  return std::visit([&](const auto& problem) { return solve(problem, stored.x0, options); }, stored.problem);
 }
 
 int run_solve(const Arguments& arguments) {
@@ -87,6 +87,7 @@ Subcommand solve_subcommand() {
       .notes =
           "A folder holds M.mtx and q.mtx, and perhaps lower.mtx, upper.mtx and x0.mtx. Files are Matrix Market\n"
           "or plain tables of numbers. A bound of inf, or of magnitude 1e20 or more, is infinite.\n"
+          "With blocks.mtx, the sizes of the blocks of rows in M.mtx, it is a vertical LCP.\n"
           "Ctrl-C stops at the next iteration and keeps the best point.\n"
           "Exit codes: 0 solved, 1 not solved, 2 bad input or usage.\n\n" +
           solver_notes(),

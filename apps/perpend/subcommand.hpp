@@ -25,5 +25,6 @@ struct Subcommand {
 Subcommand solve_subcommand();
 Subcommand check_subcommand();
 Subcommand generate_subcommand();
+Subcommand papers_subcommand();
 
 }  // namespace perpend::command
