@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "linear/multigrid/components.hpp"
+#include "linear/multigrid/nodes.hpp"
 #include "linear/transpose.hpp"
 #include "problems/families.hpp"
 #include "support/lcp.hpp"
@@ -56,11 +56,10 @@ TEST_CASE("coarse operators stay Galerkin products through any sequence of trunc
 }
 
 TEST_CASE("the fields of elasticity are found from the matrix, and none in a scalar problem") {
-  const Components components = find_components(problems::make_lcp("signorini", 10).M);
-  REQUIRE(!components.empty());
-  for (std::size_t i = 0; i < components.size(); ++i) REQUIRE(components[i] == i % 3);
-  for (const char* family : {"ball", "mesh", "mixed", "ball3d"})
-    CHECK(find_components(problems::make_lcp(family, 24).M).empty());
+  const NodeLayout layout = find_node_layout(problems::make_lcp("signorini", 10).M);
+  CHECK(layout.fields == 3);
+  CHECK(layout.interleaved);
+  for (const char* family : {"ball", "mesh", "mixed", "ball3d"}) CHECK(find_node_layout(problems::make_lcp(family, 24).M).fields == 1);
 }
 
 }  // namespace perpend::test

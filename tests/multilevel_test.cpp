@@ -42,6 +42,27 @@ TEST_CASE("multilevel takes few steps whatever the mesh's size, numbering or sym
   expect_few_steps(problems::make_lcp("signorini", 8));
 }
 
+TEST_CASE("multilevel solves elasticity numbered field by field, and with single displacements fixed") {
+  Lcp problem = problems::make_lcp("signorini", 10);
+  const auto size = static_cast<int>(problem.q.size());
+  SUBCASE("field by field") {
+    Entries entries;
+    for (int i = 0; i < size; ++i) entries.emplace_back((i % 3 * (size / 3)) + (i / 3), i, 1);
+    const SparseMatrix renumber = from_entries(size, size, entries);
+    const Lcp given = problem;
+    problem.M = renumber * given.M * SparseMatrix(renumber.transpose());
+    for (const auto& entry : entries) {
+      problem.q[entry.row()] = given.q[entry.col()];
+      problem.lower[entry.row()] = given.lower[entry.col()];
+    }
+  }
+  SUBCASE("a sliding wall") {
+    problem.upper = Vector::Constant(size, inf);
+    for (int i = 0; i < size; i += 33) problem.lower[i] = problem.upper[i] = 0;
+  }
+  expect_few_steps(problem, 5);
+}
+
 TEST_CASE("multilevel finds planted solutions, whose active sets have no shape at all") {
   for (int seed = 0; seed < 16; ++seed) {
     CAPTURE(seed);

@@ -17,7 +17,7 @@ constexpr int chosen = 0;
 bool depends_on(const LevelMatrix& matrix, const Couplings& couplings, int i, int j) {
   const Rows<double>& rows = matrix.rows;
   for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-    if (rows.column[k] == j) return couplings.is_strong(i, j, rows.value[k]);
+    if (rows.column[k] == j) return couplings.is_strong(i, rows.value[k]);
   }
   return false;
 }
@@ -31,7 +31,7 @@ void decide(const LevelMatrix& matrix, const Couplings& couplings, int i, Array<
   double strongest_value = 0;
   for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
     const int j = rows.column[k];
-    if (state[j] == fine || !couplings.is_strong(i, j, rows.value[k])) continue;
+    if (state[j] == fine || !couplings.is_strong(i, rows.value[k])) continue;
     if (state[j] == chosen) return;
     if (rows.value[k] >= strongest_value) continue;
     strongest = j;
@@ -45,17 +45,16 @@ void decide(const LevelMatrix& matrix, const Couplings& couplings, int i, Array<
 
 }  // namespace
 
-Couplings find_couplings(const LevelMatrix& matrix, const Components& components, double strength, const Team& team) {
+Couplings find_couplings(const LevelMatrix& matrix, double strength, const Team& team) {
   const Rows<double>& rows = matrix.rows;
   Couplings couplings{.threshold = Array<double>(matrix.size()),
-                      .carry = Array<double>(matrix.size()),
-                      .components = components.empty() ? nullptr : &components};
+                      .carry = Array<double>(matrix.size())};
   team.for_each(matrix.size(), [&](int i) {
     double most_negative = 0;
     double negative = 0;
     double all = 0;
     for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-      const double value = components.empty() || components[rows.column[k]] == components[i] ? rows.value[k] : 0;
+      const double value = rows.value[k];
       most_negative = std::min(most_negative, value);
       negative += std::min(value, 0.0);
       all += value;

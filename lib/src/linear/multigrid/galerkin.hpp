@@ -24,7 +24,7 @@ class Galerkin {
   void reform_row(const LevelMatrix& fine, const Transfer& transfer, int row, int worker, LevelMatrix& coarse);
 
  private:
-  struct alignas(128) Worker {
+  struct Worker {
     RowAccumulator fine;
     RowAccumulator coarse;
   };

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "linear/multigrid/interpolation.hpp"
+#include "linear/multigrid/nodes.hpp"
 
 namespace perpend {
 namespace {
@@ -20,16 +21,26 @@ bool touches_flag(const Rows<Value>& rows, int i, const std::uint8_t* flags) {
   return any != 0;
 }
 
+/// Sets all but the restriction. False if there is no useful coarse level.
+bool plan_transfer(const LevelMatrix& matrix, const MultigridSettings& settings, const Team& team, Transfer& transfer) {
+  const Couplings couplings = find_couplings(matrix, settings.strength, team);
+  Splitting splitting = split(matrix, couplings);
+  if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * matrix.size()) return false;
+  transfer.interpolation = make_interpolation(matrix, couplings, splitting, settings.interpolation_points, settings.symmetric, team);
+  transfer.fine_of = std::move(splitting.fine_of);
+  return true;
+}
+
 }  // namespace
 
-Hierarchy::Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team, Components components)
+Hierarchy::Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team)
     : team_(team), galerkin_(finest.size(), team), residual_(finest.size()) {
   const double most_entries = most_growth * (static_cast<double>(finest.rows.entries()) + finest.size());
   add_level(std::move(finest));
   double entries = 0;
   do {
     entries += levels_.back().matrix.rows.entries();
-  } while (entries <= most_entries && coarsen(settings, components));
+  } while (entries <= most_entries && depth() < settings.most_levels && coarsen(settings));
   factor_coarsest();
 }
 
@@ -45,25 +56,17 @@ void Hierarchy::add_level(LevelMatrix matrix) {
                      .x = Array<double>(work_size)});
 }
 
-bool Hierarchy::coarsen(const MultigridSettings& settings, Components& components) {
+bool Hierarchy::coarsen(const MultigridSettings& settings) {
   const LevelMatrix& fine = levels_.back().matrix;
   if (fine.size() <= small_enough) return false;
   Transfer& transfer = levels_.back().transfer;
-  {
-    const Couplings couplings = find_couplings(fine, components, settings.strength, team_);
-    Splitting splitting = split(fine, couplings);
-    if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * fine.size())
-      return false;
-    transfer.interpolation =
-        make_interpolation(fine, couplings, splitting, settings.interpolation_points, settings.symmetric, team_);
-    transfer.fine_of = std::move(splitting.fine_of);
+  if (settings.fields == 1) {
+    if (!plan_transfer(fine, settings, team_, transfer)) return false;
+  } else {
+    if (!plan_transfer(nodal_matrix(fine, settings.fields, team_), settings, team_, transfer)) return false;
+    spread_over_fields(transfer, settings.fields, team_);
   }
-  const auto size = static_cast<int>(transfer.fine_of.size());
-  transfer.restriction = transpose(transfer.interpolation, size);
-  if (!components.empty()) {
-    for (int c = 0; c < size; ++c) components[c] = components[transfer.fine_of[c]];
-    components.resize(size);
-  }
+  transfer.restriction = transpose(transfer.interpolation, static_cast<int>(transfer.fine_of.size()));
   add_level(galerkin_.form(fine, transfer));
   return true;
 }

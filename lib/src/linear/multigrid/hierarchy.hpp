@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "linear/krylov.hpp"
-#include "linear/multigrid/coarsening.hpp"
 #include "linear/multigrid/coarsest.hpp"
 #include "linear/multigrid/galerkin.hpp"
 
@@ -18,13 +17,15 @@ struct MultigridSettings {
   bool symmetric = true;
   double strength = 0.25;
   int interpolation_points = 4;
+  int fields = 1;  ///< Unknowns a node, numbered node by node.
+  int most_levels = 64;
 };
 
 using Flags = Array<std::uint8_t>;
 
 class Hierarchy {
  public:
-  Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team, Components components = {});
+  Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team);
 
   /// The number of levels; 0 is the finest.
   [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()); }
@@ -54,7 +55,7 @@ class Hierarchy {
   };
 
   void add_level(LevelMatrix matrix);
-  bool coarsen(const MultigridSettings& settings, Components& components);
+  bool coarsen(const MultigridSettings& settings);
   void retruncate(int level, const Flags* dropped, int& change_count);
   int apply_flags(int level, const Flags* dropped, bool rows_changed);
   void reform_below(int level);

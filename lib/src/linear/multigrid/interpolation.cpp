@@ -57,7 +57,7 @@ class Interpolator {
   }
 
  private:
-  struct alignas(128) Worker {
+  struct Worker {
     RowAccumulator sum;
     Array<int> serves;  ///< For each coarse unknown, the last row that it served directly.
     std::vector<float> sorted;
@@ -74,7 +74,7 @@ class Interpolator {
     for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
       const int coarse = splitting_->coarse_of[rows.column[k]];
       const int kept =
-          static_cast<int>(coarse >= 0) & static_cast<int>(couplings_->is_strong(i, rows.column[k], rows.value[k]));
+          static_cast<int>(coarse >= 0) & static_cast<int>(couplings_->is_strong(i, rows.value[k]));
       room.column[count] = coarse;
       room.value[count] = -rows.value[k];
       sum -= kept * rows.value[k];
@@ -93,7 +93,7 @@ class Interpolator {
     double returned = 0;  // What the fine neighbours take from i itself.
     for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
       const int j = rows.column[k];
-      if (splitting_->coarse_of[j] >= 0 || !couplings_->is_strong(i, j, rows.value[k])) continue;
+      if (splitting_->coarse_of[j] >= 0 || !couplings_->is_strong(i, rows.value[k])) continue;
       strong -= rows.value[k];
       const double weight = -rows.value[k] * couplings_->carry[j];
       const int first = direct_.start[j];

@@ -114,8 +114,9 @@ Rows<Value> transpose(const Rows<Value>& rows, int columns) {
   return result;
 }
 
-/// A sparse sum of rows: a dense array of values, with a list of the places in use.
-class RowAccumulator {
+/// A sparse sum of rows: a dense array of values, with a list of the places in use. Aligned so that the
+/// accumulators of different threads share no cache line.
+class alignas(128) RowAccumulator {
  public:
   RowAccumulator() = default;
   explicit RowAccumulator(int size) : value_(size, 0), listed_(size, 0), list_(size + 1) {}

@@ -5,13 +5,30 @@
 #include <numeric>
 
 #include "core/pointwise.hpp"
-#include "linear/multigrid/components.hpp"
 #include "linear/ordering.hpp"
 #include "linear/row_balance.hpp"
 #include "linear/structure.hpp"
 #include "linear/transpose.hpp"
 
 namespace perpend {
+namespace {
+
+constexpr double largest_measured_size = 50'000;
+
+/// Moves each unknown up to the first of its node.
+void group_by_node(const NodeLayout& layout, Array<int>& order) {
+  Flags placed(layout.nodes, 0);
+  Array<int> grouped;
+  grouped.reserve(order.size());
+  for (const int i : order) {
+    const int node = layout.node_of(i);
+    if (std::exchange(placed[node], 1) != 0) continue;
+    for (int field = 0; field < layout.fields; ++field) grouped.push_back(layout.unknown(node, field));
+  }
+  order = std::move(grouped);
+}
+
+}  // namespace
 
 bool FinestLevel::find_eliminated(const Box& box, const SparseMatrix& transposed, bool symmetric, const Team& team) {
   const int* start = transposed.outerIndexPtr();
@@ -31,23 +48,40 @@ bool FinestLevel::find_eliminated(const Box& box, const SparseMatrix& transposed
     if (nonzeros == 1 && !symmetric) eliminated_[i] = uncoupled;
     return static_cast<int>(inverse_or_zero(diagonal) == 0);
   });
-  size_ = static_cast<int>(std::ranges::count(eliminated_, 0));
-  eliminates_ = size_ < box.size();
   return unusable == 0;
 }
 
-void FinestLevel::choose_order(const SparseMatrix& transposed) {
-  // A three-dimensional mesh cannot do better than a band of n^(2/3).
-  const Bandwidths widths = bandwidths_of(transposed);
-  const auto size = static_cast<double>(transposed.cols());
-  const bool scattered = std::max(widths.lower, widths.upper) > 5 * std::cbrt(size * size);
-  order_ = scattered ? breadth_first_order(transposed) : Array<int>();
-  if (!eliminates_) return;
-  if (!scattered) {
-    order_.resize(transposed.cols());
-    std::iota(order_.begin(), order_.end(), 0);
+/// A node is eliminated whole or not at all. False, with nothing changed, if that would keep an unusable row.
+bool FinestLevel::keep_nodes_whole(const SparseMatrix& transposed, const NodeLayout& layout) {
+  Flags whole = eliminated_;
+  for (int i = 0; i < transposed.cols(); ++i) {
+    if (whole[i] == 0) continue;
+    for (int field = 0; field < layout.fields; ++field) {
+      if (eliminated_[layout.unknown(layout.node_of(i), field)] == 0) whole[i] = 0;
+    }
+    if (whole[i] == 0 && inverse_or_zero(transposed.coeff(i, i)) == 0) return false;
   }
-  std::erase_if(order_, [&](int i) { return eliminated_[i] != 0; });
+  eliminated_ = std::move(whole);
+  return true;
+}
+
+/// Returns the bandwidth in that order, or 0 where it is not worth finding.
+int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& layout) {
+  // A three-dimensional mesh cannot do better than a band of n^(2/3).
+  const auto size = static_cast<double>(transposed.cols());
+  Bandwidths widths = bandwidths_of(transposed);
+  const bool scattered = std::max(widths.lower, widths.upper) > 5 * std::cbrt(size * size) || !layout.interleaved;
+  order_ = scattered ? breadth_first_order(transposed) : Array<int>();
+  if (scattered && layout.fields > 1) group_by_node(layout, order_);
+  if (scattered) widths = size <= largest_measured_size ? bandwidths_of(transposed, positions_in(order_, transposed.cols())) : Bandwidths();
+  if (eliminates_) {
+    if (!scattered) {
+      order_.resize(transposed.cols());
+      std::iota(order_.begin(), order_.end(), 0);
+    }
+    std::erase_if(order_, [&](int i) { return eliminated_[i] != 0; });
+  }
+  return std::max(widths.lower, widths.upper);
 }
 
 std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& problem, const Team& team) {
@@ -57,21 +91,20 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
   if (symmetry != Symmetry::exact) transpose_matrix(matrix, copy);
   const SparseMatrix& transposed = symmetry == Symmetry::exact ? matrix : copy;
   if (!find_eliminated(problem.box(), transposed, symmetry != Symmetry::none, team)) return std::nullopt;
-  choose_order(transposed);
+  NodeLayout layout = find_node_layout(transposed);
+  if (layout.fields > 1 && !keep_nodes_whole(transposed, layout)) layout = {};
+  size_ = static_cast<int>(std::ranges::count(eliminated_, 0));
+  eliminates_ = size_ < problem.size();
+  const int bandwidth = choose_order(transposed, layout);
   RowBalance balance =
       symmetry == Symmetry::none ? balance_rows(matrix, transposed, eliminated_) : RowBalance{{}, true};
   row_scale_ = std::move(balance.scale);
 
   const SparseMatrix nothing;
-  Operator result{.matrix = make_level_matrix(size_ == 0 ? nothing : transposed, order_, row_scale_, team),
-                  .components = find_components(transposed),
+  return Operator{.matrix = make_level_matrix(size_ == 0 ? nothing : transposed, order_, row_scale_, team),
+                  .fields = layout.fields,
+                  .width = std::max(size_ / std::max(bandwidth, 1), static_cast<int>(std::sqrt(bandwidth / layout.fields))),
                   .symmetric = balance.symmetric};
-  if (!result.components.empty()) {
-    Components renumbered(size_);
-    for (int i = 0; i < size_; ++i) renumbered[i] = result.components[source(i)];
-    result.components = std::move(renumbered);
-  }
-  return result;
 }
 
 bool FinestLevel::holds_for(const Box& box) const {

@@ -7,6 +7,7 @@
 
 #include "core/linear_problem.hpp"
 #include "linear/multigrid/hierarchy.hpp"
+#include "linear/multigrid/nodes.hpp"
 #include "methods/multilevel/level_problem.hpp"
 
 namespace perpend {
@@ -15,7 +16,9 @@ class FinestLevel {
  public:
   struct Operator {
     LevelMatrix matrix;
-    Components components;
+    int fields = 1;  ///< Unknowns a node.
+    /// About how many cells the mesh is across, judged from the band of its numbering.
+    int width = 0;
     bool symmetric = false;
   };
 
@@ -33,7 +36,8 @@ class FinestLevel {
 
  private:
   bool find_eliminated(const Box& box, const SparseMatrix& transposed, bool symmetric, const Team& team);
-  void choose_order(const SparseMatrix& transposed);
+  bool keep_nodes_whole(const SparseMatrix& transposed, const NodeLayout& layout);
+  int choose_order(const SparseMatrix& transposed, const NodeLayout& layout);
   [[nodiscard]] int source(int i) const { return order_.empty() ? i : order_[i]; }
 
   static constexpr std::uint8_t fixed = 1;

@@ -11,6 +11,13 @@
 
 namespace perpend {
 
+namespace {
+
+/// On a mesh only a few cells across, Gauss-Seidel alone converges sooner than a hierarchy is built.
+bool needs_hierarchy(const FinestLevel::Operator& matrix) { return matrix.width > (matrix.fields == 1 ? 20 : 5); }
+
+}  // namespace
+
 struct Multilevel::Setup {
   Setup(FinestLevel level, FinestLevel::Operator matrix, const Options& options)
       : parameters(options.multilevel),
@@ -18,8 +25,8 @@ struct Multilevel::Setup {
         hierarchy(std::move(matrix.matrix),
                   {.symmetric = matrix.symmetric,
                    .strength = parameters.strength,
-                   .interpolation_points = parameters.interpolation_points},
-                  Team(options.threads), std::move(matrix.components)),
+                   .interpolation_points = parameters.interpolation_points, .fields = matrix.fields, .most_levels = needs_hierarchy(matrix) ? 64 : 1},
+                  Team(options.threads)),
         stepper(hierarchy, matrix.symmetric),
         coarse_pass(hierarchy, stepper) {}
 
