@@ -73,7 +73,9 @@ int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& 
   const bool scattered = std::max(widths.lower, widths.upper) > 5 * std::cbrt(size * size) || !layout.interleaved;
   order_ = scattered ? breadth_first_order(transposed) : Array<int>();
   if (scattered && layout.fields > 1) group_by_node(layout, order_);
-  if (scattered) widths = size <= largest_measured_size ? bandwidths_of(transposed, positions_in(order_, transposed.cols())) : Bandwidths();
+  if (scattered)
+    widths = size <= largest_measured_size ? bandwidths_of(transposed, positions_in(order_, transposed.cols()))
+                                           : Bandwidths();
   if (eliminates_) {
     if (!scattered) {
       order_.resize(transposed.cols());
@@ -103,7 +105,7 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
   const SparseMatrix nothing;
   return Operator{.matrix = make_level_matrix(size_ == 0 ? nothing : transposed, order_, row_scale_, team),
                   .fields = layout.fields,
-                  .width = std::max(size_ / std::max(bandwidth, 1), static_cast<int>(std::sqrt(bandwidth / layout.fields))),
+                  .bandwidth = bandwidth,
                   .symmetric = balance.symmetric};
 }
 

@@ -16,9 +16,8 @@ class FinestLevel {
  public:
   struct Operator {
     LevelMatrix matrix;
-    int fields = 1;  ///< Unknowns a node.
-    /// About how many cells the mesh is across, judged from the band of its numbering.
-    int width = 0;
+    int fields = 1;     ///< Unknowns a node.
+    int bandwidth = 0;  ///< 0 if it was not measured.
     bool symmetric = false;
   };
 

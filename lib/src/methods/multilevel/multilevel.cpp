@@ -13,19 +13,27 @@ namespace perpend {
 
 namespace {
 
-/// On a mesh only a few cells across, Gauss-Seidel alone converges sooner than a hierarchy is built.
-bool needs_hierarchy(const FinestLevel::Operator& matrix) { return matrix.width > (matrix.fields == 1 ? 20 : 5); }
+/// On a solid only a few cells across, Gauss-Seidel alone converges sooner than a hierarchy is built. In a numbering
+/// that keeps neighbours close, the bandwidth is the size of a layer of nodes.
+bool needs_hierarchy(const FinestLevel::Operator& matrix) {
+  const double layer = std::max(1.0, static_cast<double>(matrix.bandwidth) / matrix.fields);
+  const double layers = matrix.matrix.size() / (layer * matrix.fields);
+  const bool solid = layer >= layers * layers / 2;
+  return !solid || std::max(layers, std::sqrt(layer)) > (matrix.fields == 1 ? 22 : 6);
+}
 
 }  // namespace
 
 struct Multilevel::Setup {
-  Setup(FinestLevel level, FinestLevel::Operator matrix, const Options& options)
+  Setup(FinestLevel level, FinestLevel::Operator matrix, int most_levels, const Options& options)
       : parameters(options.multilevel),
         finest(std::move(level)),
         hierarchy(std::move(matrix.matrix),
                   {.symmetric = matrix.symmetric,
                    .strength = parameters.strength,
-                   .interpolation_points = parameters.interpolation_points, .fields = matrix.fields, .most_levels = needs_hierarchy(matrix) ? 64 : 1},
+                   .interpolation_points = parameters.interpolation_points,
+                   .fields = matrix.fields,
+                   .most_levels = most_levels},
                   Team(options.threads)),
         stepper(hierarchy, matrix.symmetric),
         coarse_pass(hierarchy, stepper) {}
@@ -137,7 +145,8 @@ bool Multilevel::prepare(const LinearProblem& problem, const Options& options) {
     FinestLevel finest;
     auto matrix = finest.analyse(problem, Team(options.threads));
     if (!matrix) return false;
-    setup_ = std::make_unique<Setup>(std::move(finest), std::move(*matrix), options);
+    const int most_levels = needs_hierarchy(*matrix) ? MultigridSettings().most_levels : 1;
+    setup_ = std::make_unique<Setup>(std::move(finest), std::move(*matrix), most_levels, options);
   } catch (const std::bad_alloc&) {
     throw OutOfMemory("the multigrid hierarchy does not fit in memory");
   }
