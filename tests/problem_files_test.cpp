@@ -94,6 +94,7 @@ TEST_CASE("a fault in a problem names its file") {
   check_folder_refusal("M.mtx", "1 2\n3 4\n5 6\n", "M.mtx: it is 3 by 2, but M must be square");
   check_folder_refusal("q.mtx", "1\nnan\n", "q.mtx:2: column 1: 'nan' is NaN");
   check_folder_refusal("q.mtx", "0\n1\n2\n", "if the first 0 is a column's name");
+  check_folder_refusal("q.mtx", "about 1\n2\n", "line 1, 'about 1', was taken for a heading");
   check_folder_refusal("x0.mtx", "1\ninf\n", "x0.mtx:2: column 1: 'inf' is infinite");
   check_folder_refusal("lower.mtx", "1\n", "lower.mtx: it has 1 entry, but");
   check_folder_refusal("lower.mtx", "1\nnan\n", "lower.mtx:2:");

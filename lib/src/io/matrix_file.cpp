@@ -76,9 +76,12 @@ void MatrixFile::require_square() const {
 
 void MatrixFile::require_length(std::int64_t length, const std::string& reason) const {
   if (this->length() == length) return;
-  const bool numbered = !header_ && this->length() == length + 1 && table_.entries.list.front().value == 0;
-  refuse_sizes("it has " + count_of(this->length(), "entry", "entries") + ", but " + reason +
-               (numbered ? "; if the first 0 is a column's name, remove it" : ""));
+  std::string advice;
+  if (!header_ && this->length() == length + 1 && table_.entries.list.front().value == 0)
+    advice = "; if the first 0 is a column's name, remove it";
+  if (const TableLine& heading = table_.heading; heading.number > 0 && this->length() < length)
+    advice = "; line " + std::to_string(heading.number) + ", " + excerpt(heading.text) + ", was taken for a heading";
+  refuse_sizes("it has " + count_of(this->length(), "entry", "entries") + ", but " + reason + advice);
 }
 
 void MatrixFile::require_filled() const {

@@ -143,7 +143,9 @@ Table read_table(TextReader& text, Content content, bool expect_decimal_comma) {
                                      std::to_string(table.rows.front().number) + " has " + std::to_string(width));
     ++entries.rows;
   }
-  return {.entries = std::move(entries), .decimal_comma = parser.has_decimal_comma(expect_decimal_comma)};
+  return {.entries = std::move(entries),
+          .decimal_comma = parser.has_decimal_comma(expect_decimal_comma),
+          .heading = table.heading};
 }
 
 }  // namespace perpend::io

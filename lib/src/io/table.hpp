@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/entries.hpp"
+#include "io/table_text.hpp"
 #include "io/text_reader.hpp"
 
 namespace perpend::io {
@@ -9,6 +10,7 @@ namespace perpend::io {
 struct Table {
   Entries entries;
   bool decimal_comma = false;  ///< It has decimal commas, or semicolons and no decimal point.
+  TableLine heading;           ///< The last line that was passed over as text, if any.
 };
 
 /// Reads from the current line to the end. `expect_decimal_comma`, known from a related file, settles what this one

@@ -87,7 +87,8 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
   const auto separates = [&](char c) { return separator == ' ' ? is_blank(c) : c == separator; };
   for (line = trim(line); !line.empty(); line = trim(line)) {
     std::size_t end = 0;
-    for (bool quoted = false; end < line.size() && (quoted || !separates(line[end])); ++end) quoted ^= line[end] == '"';
+    for (bool quoted = false; end < line.size() && (quoted || !separates(line[end])); ++end)
+      if (line[end] == '"') quoted = !quoted;
     std::string_view cell = trim(line.substr(0, end));
     if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') cell = trim(cell.substr(1, cell.size() - 2));
     cells.push_back(cell);

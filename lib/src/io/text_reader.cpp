@@ -76,9 +76,9 @@ void TextReader::refuse_at(std::int64_t line, const std::string& cause) const {
 }
 
 bool TextReader::read_line() {
-  if (next_ == text_.size() && !refill()) return false;
-  if (std::exchange(after_carriage_return_, false) && text_[next_] == '\n' && ++next_ == text_.size() && !refill())
-    return false;
+  const auto at_end = [&] { return next_ == text_.size() && !refill(); };
+  if (std::exchange(after_carriage_return_, false) && !at_end() && text_[next_] == '\n') ++next_;
+  if (at_end()) return false;
   ++line_number_;
   bool plain = true;
   std::size_t length = 0;
