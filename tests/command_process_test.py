@@ -82,6 +82,14 @@ class Process(CommandTest):
         self.refused(*words, saying="out of memory", env=environment, **limited(resource.RLIMIT_AS, 2**31))
         self.assertFalse((self.here / "big").exists())
 
+        # However tight the limit, the command ends by itself.
+        words = [PERPEND, "solve", self.generate("ball", 40), "--method", "active-set", "--linear-solver", "umfpack"]
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
+        for megabytes in (100, 200, 300):
+            options = limited(resource.RLIMIT_DATA, megabytes << 20)
+            run = subprocess.run(words, capture_output=True, text=True, env=environment, timeout=60, **options)
+            self.assertRegex(run.stdout + run.stderr, "^solved|out of memory")
+
     def test_pipes_in_and_out(self):
         run = self.perpend("solve", self.put("M", "2"), "/dev/stdin", "--output", "/dev/stdout", input="-1\n")
         self.assertEqual(run.stdout, "%%MatrixMarket matrix array real general\n1 1\n0.5\n")

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -9,6 +10,7 @@
 #include <system_error>
 #include <vector>
 
+#include "memory_limits.hpp"
 #include "process.hpp"
 #include "subcommand.hpp"
 
@@ -85,6 +87,7 @@ int run(const std::vector<std::string>& words) {
 int main(int argc, char** argv) {
   using namespace perpend::command;
   try {
+    fit_memory_limits(argv);
     turn_signals_into_errors();
     const int code = run({argv + std::min(argc, 1), argv + argc});
     if (std::fflush(stdout) != 0)

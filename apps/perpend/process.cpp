@@ -1,18 +1,12 @@
 #include "process.hpp"
 
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#ifdef __linux__
-#include <sys/sysinfo.h>
-#endif
 
-#include <algorithm>
 #include <atomic>
 #include <csignal>
 #include <cstdint>
 #include <ctime>
-#include <fstream>
 
 namespace perpend::command {
 namespace {
@@ -30,22 +24,6 @@ void on_interrupt(int signal) {
   std::raise(signal);
 }
 
-// Linux grants more memory than it has, and kills the process that goes on to use it.
-void limit_memory_to_the_machine() {
-#ifdef __linux__
-  struct sysinfo machine{};
-  rlimit limit{};
-  rlim_t mapped_pages = 0;
-  std::ifstream("/proc/self/statm") >> mapped_pages;
-  if (sysinfo(&machine) != 0 || getrlimit(RLIMIT_DATA, &limit) != 0) return;
-  // BLAS and OpenMP reserve address space for each thread, and use little of it.
-  const rlim_t reserved = mapped_pages * sysconf(_SC_PAGESIZE) + (rlim_t{256} << 20) * (get_nprocs() + 1);
-  const rlim_t installed = (rlim_t{machine.totalram} + machine.totalswap) * machine.mem_unit;
-  limit.rlim_cur = std::min(limit.rlim_cur, installed + reserved);
-  setrlimit(RLIMIT_DATA, &limit);
-#endif
-}
-
 bool same_file(const struct stat& a, const struct stat& b) { return a.st_dev == b.st_dev && a.st_ino == b.st_ino; }
 
 }  // namespace
@@ -53,7 +31,6 @@ bool same_file(const struct stat& a, const struct stat& b) { return a.st_dev == 
 void turn_signals_into_errors() {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
-  limit_memory_to_the_machine();
 }
 
 void defer_interrupts() {

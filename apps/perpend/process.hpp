@@ -5,8 +5,7 @@
 
 namespace perpend::command {
 
-/// Makes a closed pipe, a file-size limit and a problem beyond the machine's memory errors that can be reported,
-/// rather than signals that end the process.
+/// Makes a closed pipe and a file-size limit errors that can be reported, rather than signals that end the process.
 void turn_signals_into_errors();
 
 /// From now on Ctrl-C or SIGTERM only sets interrupted(). Another, a second or more later, ends the process.

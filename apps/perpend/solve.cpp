@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "inputs.hpp"
+#include "memory_limits.hpp"
 #include "process.hpp"
 #include "report.hpp"
 #include "subcommand.hpp"
@@ -39,6 +40,7 @@ std::FILE* prepare_outputs(const Arguments& arguments) {
 
 Result solve_with_progress(const ProblemFiles& files, Options options, bool verbose) {
   const StoredProblem stored = read_problem(files);
+  reserve_blas_buffer();
   ProgressDisplay display(verbose);
   options.callback = [&](const Progress& progress) {
     display.show(progress);
