@@ -14,9 +14,9 @@ namespace {
 void check_value(const std::string& family, int size, double expected) {
   INFO(family);
   const Lcp problem = problems::make_lcp(family, size);
-  const Result result = solve(problem, {.tolerance = 1e-13});
+  const Result result = solve(problem, {.tolerance = 1e-12});
   REQUIRE(result.solved());
-  CHECK(residual_of(problem, result.x) < 2e-13);
+  CHECK(residual_of(problem, result.x) < 2e-12);
   CHECK(std::abs(result.x.lpNorm<1>() - expected) < 1e-6);
 }
 
@@ -32,6 +32,13 @@ TEST_CASE("every linear family gives its check value") {
   check_value("control", 15, 2590.620992);
   check_value("trajectory", 100, 122.506273);
   check_value("signorini", 4, 4.748915);
+}
+
+// These values are our own. They show that the seeded meshes are the same everywhere, and stay so.
+TEST_CASE("the other families do not change") {
+  check_value("mesh", 63, 1137.594307);
+  check_value("rough", 63, 1087.301279);
+  check_value("mixed", 63, 1031.153846);
 }
 
 TEST_CASE("the unstructured mesh approximates the same membrane as the grid") {

@@ -53,6 +53,15 @@ void solve_plain(int n) {
   use_up(refuted.certificate, Vector(refuted.certificate), "Result::certificate");
 }
 
+void solve_vertical(int n) {
+  const perpend::Lcp plain = halves(n);
+  const perpend::Vlcp problem{plain.M, plain.q, std::vector<int>(n, 1), plain.lower};
+  perpend::Result result = perpend::solve(problem, plain.upper, {.tolerance = 1e-12});
+  expect(result.solved() && perpend::check(problem, result.x).solved, "solve a Vlcp");
+  use_up(result.x, Vector::Constant(n, 0.5), "a Vlcp's x");
+  use_up(result.f, Vector::Zero(n), "a Vlcp's f");
+}
+
 void read_files(const std::filesystem::path& folder, int n) {
   const perpend::Lcp problem = halves(n);
   perpend::write_problem(folder, problem, problem.upper);
@@ -85,6 +94,7 @@ int main(int argc, char** argv) {
     // Several sizes, so that no allocation is well aligned by luck alone.
     for (const int n : {1, 7, 18, 33, 100, 1001}) {
       solve_plain(n);
+      solve_vertical(n);
       read_files(argv[1], n);
     }
   } catch (const std::exception& error) {
