@@ -5,6 +5,8 @@
 #include "methods/active_set.hpp"
 #include "methods/entropy/entropy.hpp"
 #include "methods/hybrid.hpp"
+#include "methods/regularized/regularized.hpp"
+#include "methods/smoothing/smoothing.hpp"
 #include "methods/sqp.hpp"
 #include "strategy/lcp_policy.hpp"
 #include "strategy/methods.hpp"
@@ -34,6 +36,10 @@ Stop LcpEngine::attempt(Method method, int budget, const LinearProblem& problem,
         return run_sqp(problem, x, context);
       case Method::entropy:
         return run_entropy({problem.map(), Blocks(problem.size()), problem.box().lower}, x, context);
+      case Method::smoothing:
+        return run_smoothing(problem, x, context);
+      case Method::regularized:
+        return run_regularized(problem, x, context);
       default:
         return Stop::unsuitable;
     }

@@ -23,6 +23,9 @@ constexpr std::array method_table{
     MethodInfo{Method::hybrid, {true, true, false, false}, 2000},
     MethodInfo{Method::sqp, {true, true, false, false}, 10'000},
     MethodInfo{Method::entropy, {true, false, false, true}, 1000},
+    MethodInfo{Method::smoothing, {true, true, true, false}, 1000},
+    MethodInfo{Method::regularized, {true, true, true, false}, 1000},
+    MethodInfo{Method::josephy_newton, {false, false, true, false}, 1000},
 };
 
 constexpr std::array<const char*, 4> class_names{"LCPs", "LCPs with upper bounds or free unknowns",

@@ -1,0 +1,27 @@
+// Classic nonlinear test problems, each with its analytic Jacobian. docs/nonlinear.md defines them.
+#pragma once
+
+#include <perpend/problems.hpp>
+#include <string>
+#include <vector>
+
+namespace perpend::problems {
+
+struct NonlinearCase {
+  std::string name;
+  Mcp problem;
+  std::vector<Vector> starts;
+  std::vector<Vector> solutions;  ///< All of them. Those of `nash` have five decimals.
+};
+
+NonlinearCase kojshin();
+NonlinearCase josephy();
+NonlinearCase nash();
+NonlinearCase billups();
+/// A zero Jacobian, an infinite one, a double root, and 1/x, which has no solution.
+std::vector<NonlinearCase> edge_cases();
+
+/// The Bratu equation under a ceiling, on m by m interior points.
+Mcp bratu(int m);
+
+}  // namespace perpend::problems
