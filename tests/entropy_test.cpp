@@ -44,6 +44,22 @@ TEST_CASE("entropy's exact-solution test solves a rank-deficient system") {
   CHECK(distance(solve(problem, x0, {.method = Method::entropy}).x, x0) < 0.003);
 }
 
+TEST_CASE("entropy solves singular semidefinite problems, on which its Jacobian is singular by underflow") {
+  for (int seed = 0; seed < 100; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const int n = random.integer(2, 12);
+    Eigen::MatrixXd factor(n, (n + 1) / 2);
+    for (double& value : factor.reshaped()) value = random.integer(0, 4);
+    factor.col(0).array() += 1;
+    const Eigen::MatrixXd dense = factor.lazyProduct(factor.transpose());
+    const Lcp problem = plant(random, dense.sparseView()).problem;
+    const Result result = solve(problem, {.method = Method::entropy, .tolerance = 1e-9});
+    CHECK(result.solved());
+    CHECK(residual_of(problem, result.x) <= 1e-9);
+  }
+}
+
 TEST_CASE("entropy finds planted solutions of plain LCPs with any finite lower bounds") {
   for (int seed = 0; seed < 60; ++seed) {
     CAPTURE(seed);

@@ -30,6 +30,7 @@ class Entropy {
         newton_(context.newton),
         exact_test_(problem, context),
         x_(x),
+        row_weights_(problem.map.unit_row_weights()),
         h_(make_vector(x.size())),
         a_(make_vector(x.size())),
         b_(make_vector(x.size())),
@@ -64,10 +65,25 @@ class Entropy {
     return h_.allFinite() && s.allFinite() ? h_.stableNorm() : infinity;
   }
 
+  /// The paper's Jacobian is nonsingular for a P0 matrix, but only through shares that may underflow. So if its step
+  /// fails, the diagonal is shifted.
   std::optional<Stop> newton_step() {
+    std::optional<Stop> failure;
+    for (const double shift : {0.0, 1e-10, 1e-6, 1e-2}) {
+      failure = shifted_newton_step(shift);
+      if (!failure) break;
+    }
+    return failure;
+  }
+
+  std::optional<Stop> shifted_newton_step(double shift) {
     smooth(x_, s_, mu_);
     problem_.blocks.mix_rows(problem_.map.matrix(), shares_, jacobian_);
     newton_.set_jacobian(jacobian_);
+    for (Index row = 0; shift > 0 && row < shares_.size(); ++row) {
+      const int i = problem_.blocks.owner(row);
+      a_[i] += shift * b_[i] * shares_[row] / row_weights_[row];
+    }
     if (const Factoring factoring = newton_.factor(a_, b_); factoring != Factoring::ok) return stop_after(factoring);
     step_ = -h_;
     if (!newton_.solve(step_)) return Stop::linear_solver_failed;
@@ -110,6 +126,7 @@ class Entropy {
   NewtonSystem& newton_;
   ExactTest exact_test_;
   Vector& x_;
+  Vector row_weights_;
   Vector s_, h_, a_, b_, shares_;
   Vector step_, trial_x_, trial_s_;
   SparseMatrix jacobian_;
