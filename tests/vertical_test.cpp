@@ -199,6 +199,13 @@ TEST_CASE("limits and the callback stop a vertical solve at its best point") {
   }
 }
 
+TEST_CASE("a tolerance below the rounding error starts no fallback") {
+  const Result result = solve(problems::make_vlcp("hjb", 7), {.tolerance = 1e-30});
+  CHECK(result.status == Status::stalled);
+  CHECK(result.residual < 1e-14);
+  CHECK(result.attempts.size() == 1);
+}
+
 TEST_CASE("one engine follows changes of q, of the bounds and of the matrix") {
   Vlcp data = problems::make_vlcp("hjb", 15);
   VerticalProblem problem(data.N, data.q, data.block_sizes, data.lower, Storage::copy);

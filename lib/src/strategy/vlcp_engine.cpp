@@ -16,6 +16,9 @@ void VlcpEngine::run_auto(const VerticalProblem& problem, Vector& x, const Conte
   };
   iterate_policies(10'000);
   if (context.monitor.finished()) return;
+  // If only a tolerance below the rounding error is missed, no other method can do better.
+  Vector f;
+  if (judge(LinearCriterion(problem, std::nullopt), context.monitor.best_point(), f).solved) return;
   const double excess = context.monitor.best().excess;
   run_vlcp_fallbacks(problem, context);
   // A fallback that came close, but not to the caller's tolerance, has probably found the right policy.
