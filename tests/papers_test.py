@@ -18,5 +18,17 @@ class Papers(CommandTest):
             self.assertGreaterEqual(matches, least_matches)
             self.assertIn(f"{count} of {count} rows solved, {matches} in the printed", text)
 
+    def test_the_plus_functions(self):
+        text = self.perpend("papers", "smoothing").stdout
+        rows = re.findall(r"^(?:kojshin|josephy) +\d+ +(\S+) +\S+ +\S+ +\S+$", text, re.MULTILINE)
+        self.assertEqual(len(rows), 16)
+        self.assertNotIn("-", rows)
+
+    def test_the_sweep_of_the_regularized_method(self):
+        text = self.perpend("papers", "regularized").stdout
+        self.assertEqual(len(re.findall(r"\d+/19 \(", text)), 3 * 3 * 5)
+        defaults = re.search(r"^ +5 +0\.1(?: +\S+ \S+){2} +(\d+)/", text, re.MULTILINE)
+        self.assertGreaterEqual(int(defaults[1]), 17)
+
     def test_an_unknown_experiment_is_refused_before_any_runs(self):
         self.refused("papers", "hybrid", "newton", saying="no experiment 'newton'")

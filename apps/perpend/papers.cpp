@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <perpend/perpend.hpp>
+#include <problems/nonlinear.hpp>
 #include <problems/published.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "subcommand.hpp"
@@ -40,6 +43,74 @@ bool rerun_sqp() {
   return compare(problems::sqp_table(), {.method = Method::sqp, .tolerance = 1e-8, .sqp = {.step_tolerance = 1e-10}});
 }
 
+using Row = std::vector<std::optional<int>>;  ///< Iterations, or nothing where a run did not solve.
+
+/// Runs each choice of options from every start of the nonlinear problems, and calls visit(name, start, row).
+template <class Visit>
+void run_nonlinear_problems(const std::vector<Options>& choices, Visit visit) {
+  for (const auto& test : {problems::kojshin(), problems::josephy(), problems::nash(), problems::billups()}) {
+    for (std::size_t start = 0; start < test.starts.size(); ++start) {
+      Row row;
+      for (const Options& options : choices) {
+        const Result result = solve(test.problem, test.starts[start], options);
+        row.push_back(result.solved() ? std::optional(result.iterations) : std::nullopt);
+      }
+      visit(test.name, start + 1, row);
+    }
+  }
+}
+
+bool rerun_smoothing() {
+  fmt::print(
+      "smoothing: the four plus functions of Chen and Mangasarian, without a preprocessor; iterations to 1e-6\n"
+      "The paper prints no counts for these. A dash is a run that did not solve.\n");
+  std::vector<Options> choices;
+  fmt::print("{:9}{:>5}", "problem", "start");
+  for (const char* name : {"neural", "chks", "pinar-zenios", "zang"}) {
+    choices.push_back({.method = Method::smoothing, .tolerance = 1e-6, .smoothing = {.sor_sweeps = 0}});
+    set_parameter(choices.back(), "smoothing.plus_function", name);
+    fmt::print("{:>14}", name);
+  }
+  run_nonlinear_problems(choices, [](const std::string& name, std::size_t start, const Row& row) {
+    fmt::print("\n{:9}{:5}", name, start);
+    for (const auto& iterations : row) fmt::print("{:>14}", iterations ? std::to_string(*iterations) : "-");
+  });
+  fmt::print("\n");
+  return true;
+}
+
+/// "solved/runs (mean iterations of those solved)".
+std::string tally(const RegularizedParameters& parameters) {
+  int runs = 0;
+  int solved = 0;
+  double iterations = 0;
+  const Options options{.method = Method::regularized, .tolerance = 1e-6, .regularized = parameters};
+  run_nonlinear_problems({options}, [&](const std::string& /*name*/, std::size_t /*start*/, const Row& row) {
+    ++runs;
+    solved += row[0] ? 1 : 0;
+    iterations += row[0].value_or(0);
+  });
+  return fmt::format("{}/{} ({:.1f})", solved, runs, iterations / std::max(solved, 1));
+}
+
+bool rerun_regularized() {
+  constexpr std::array thetas{0.0, 0.25, 0.5, 0.75, 1.0};
+  fmt::print(
+      "regularized: the paper's sweep, on kojshin, josephy, nash and billups; runs solved to 1e-6 (mean iterations)\n"
+      "The paper prints profiles over MCPLIB, not counts. It finds p = 5, theta from 0.25 to 0.75 and mu0 = 0.1 best.\n"
+      "{:>5}{:>7}",
+      "p", "mu0");
+  for (const double theta : thetas) fmt::print("{:>15}", fmt::format("theta = {}", theta));
+  for (const double p : {1.1, 2.0, 5.0}) {
+    for (const double mu0 : {0.0, 1e-5, 0.1}) {
+      fmt::print("\n{:5}{:7}", p, mu0);
+      for (const double theta : thetas) fmt::print("{:>15}", tally({.p = p, .theta = theta, .mu0 = mu0}));
+    }
+  }
+  fmt::print("\n");
+  return true;
+}
+
 struct Experiment {
   std::string_view name;
   std::string_view summary;
@@ -49,6 +120,8 @@ struct Experiment {
 constexpr auto experiments = std::to_array<Experiment>({
     {"hybrid", "Murty's and Fathi's problems, beside the printed iterations", rerun_hybrid},
     {"sqp", "thirteen small LCPs, beside the printed iterations", rerun_sqp},
+    {"smoothing", "the four plus functions on the nonlinear test problems", rerun_smoothing},
+    {"regularized", "a sweep over p, theta and mu0 on the same", rerun_regularized},
 });
 
 std::vector<Experiment> chosen_experiments(const std::vector<std::string>& names) {

@@ -17,8 +17,6 @@
 namespace perpend {
 namespace {
 
-constexpr double shortest_step = 1e-12;
-
 class Hybrid {
  public:
   Hybrid(const LinearProblem& problem, const Vector& x, const Context& context)
@@ -50,6 +48,8 @@ class Hybrid {
   }
 
  private:
+  static constexpr double shortest_step = 1e-12;
+
   struct Point {
     double mu = 0;
     Vector x{};

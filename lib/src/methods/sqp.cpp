@@ -24,8 +24,6 @@
 namespace perpend {
 namespace {
 
-constexpr double shortest_step = 1e-12;
-
 /// M', with its whole diagonal stored.
 SparseMatrix rows_with_diagonal(const SparseMatrix& matrix) {
   SparseMatrix zeros(matrix.rows(), matrix.cols());
@@ -66,6 +64,8 @@ class Sqp {
   }
 
  private:
+  static constexpr double shortest_step = 1e-12;
+
   struct Point {
     Vector x{};
     Vector y{};

@@ -17,19 +17,7 @@ bool rises(const Vector& step) { return step.maxCoeff() > -10 * step.minCoeff();
 
 }  // namespace
 
-Result solve_subproblem(LcpEngine& engine, const LinearProblem& subproblem, const Vector& x0,
-                        std::optional<double> tolerance, const Context& context) {
-  Options options = context.options;
-  options.tolerance = tolerance;
-  options.max_iterations.reset();
-  options.callback = nullptr;
-  if (options.time_limit) options.time_limit = std::max(0.0, *options.time_limit - context.monitor.seconds());
-  Result result = engine.solve(subproblem, x0, options, Monitor::Clock::now());
-  context.linear.factorizations += result.factorizations;
-  return result;
-}
-
-Stop PolicyIteration::run(const VerticalProblem& problem, Vector& x, const Context& context) {
+Stop PolicyIteration::run(const VerticalProblem& problem, Vector& x, const VlcpContext& context) {
   absorb_obstacles(problem);
   Vector s;
   Vector previous_x = x;
@@ -106,7 +94,7 @@ bool PolicyIteration::improve_policy(const VerticalProblem& problem, const Vecto
 
 /// Moves x to the solution of the policy's LCP. `residual` is the vertical problem's, on scaled rows.
 std::optional<Stop> PolicyIteration::evaluate_policy(const VerticalProblem& problem, Vector& x, double residual,
-                                                     bool is_new, const Context& context) {
+                                                     bool is_new, const VlcpContext& context) {
   Vector q = make_vector(x.size());
   double least_weight = 1;
   for (Index i = 0; i < x.size(); ++i) {
@@ -120,7 +108,7 @@ std::optional<Stop> PolicyIteration::evaluate_policy(const VerticalProblem& prob
   const double rounding = 4 * epsilon * x.lpNorm<Eigen::Infinity>();
   const double tolerance = std::min(residual / 2, std::max({goal / 2, rounding, is_new ? forcing * residual : 0}));
   const LinearProblem subproblem(matrix_, q, lower_, {}, Storage::borrow);
-  Result result = solve_subproblem(*engine_, subproblem, x, tolerance, context);
+  Result result = context.solve_subproblem(*engine_, subproblem, x, tolerance, context.options.linear_solver);
   x = std::move(result.x);
   if (result.residual <= std::max(tolerance, forcing * residual)) return std::nullopt;
   return Stop::no_progress;

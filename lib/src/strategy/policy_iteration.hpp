@@ -8,7 +8,7 @@
 #include <optional>
 
 #include "core/vertical_problem.hpp"
-#include "strategy/lcp_engine.hpp"
+#include "strategy/vlcp_context.hpp"
 
 namespace perpend {
 
@@ -17,7 +17,7 @@ class PolicyIteration {
   /// The plain LCPs go to this engine, with the method that the options name.
   explicit PolicyIteration(LcpEngine& engine) : engine_(&engine) {}
 
-  Stop run(const VerticalProblem& problem, Vector& x, const Context& context);
+  Stop run(const VerticalProblem& problem, Vector& x, const VlcpContext& context);
 
   /// Call when N has changed, or the engine has seen another matrix.
   void forget() { policy_.clear(); }
@@ -26,7 +26,7 @@ class PolicyIteration {
   void absorb_obstacles(const VerticalProblem& problem);
   bool improve_policy(const VerticalProblem& problem, const Vector& x, const Vector& scaled);
   std::optional<Stop> evaluate_policy(const VerticalProblem& problem, Vector& x, double residual, bool is_new,
-                                      const Context& context);
+                                      const VlcpContext& context);
 
   LcpEngine* engine_;
   Array<int> policy_;             ///< The chosen row of each block.
@@ -35,9 +35,5 @@ class PolicyIteration {
   Vector chosen_weights_;  ///< A chosen row's scale factor, and 0 for the others.
   SparseMatrix matrix_;
 };
-
-/// Solves a plain LCP that stands in for part of another problem, within that problem's time and factorization count.
-Result solve_subproblem(LcpEngine& engine, const LinearProblem& subproblem, const Vector& x0,
-                        std::optional<double> tolerance, const Context& context);
 
 }  // namespace perpend

@@ -10,7 +10,7 @@
 
 namespace perpend {
 
-void VlcpEngine::run_auto(const VerticalProblem& problem, Vector& x, const Context& context) {
+void VlcpEngine::run_auto(const VerticalProblem& problem, Vector& x, const VlcpContext& context) {
   const auto iterate_policies = [&](int budget) {
     context.monitor.attempt(Method::active_set, budget, [&] { return policy_iteration_.run(problem, x, context); });
   };
@@ -41,10 +41,13 @@ Result VlcpEngine::solve(const VerticalProblem& problem, const Vector& x0, const
   }
   Vector x = problem.box().start(x0);
   const LinearCriterion criterion(problem, options.tolerance);
-  Monitor monitor(criterion, options, linear_.factorizations, start);
+  Heartbeat heartbeat(options.callback);
+  Options own = options;
+  own.callback = [&heartbeat](const Progress& progress) { return heartbeat.report(progress); };
+  Monitor monitor(criterion, own, linear_.factorizations, start);
   linear_.choice = options.linear_solver;
   linear_.has_time = [&monitor] { return monitor.has_time(); };
-  const Context context{options, monitor, linear_, newton_};
+  const VlcpContext context{{options, monitor, linear_, newton_}, heartbeat};
 
   if (!monitor.offer(x) && criterion.is_trivial()) monitor.offer(problem.box().start({}));
   if (options.method == Method::automatic) {

@@ -23,7 +23,7 @@ class VlcpEngine {
   }
 
  private:
-  void run_auto(const VerticalProblem& problem, Vector& x, const Context& context);
+  void run_auto(const VerticalProblem& problem, Vector& x, const VlcpContext& context);
 
   LinearContext linear_;
   NewtonSystem newton_{linear_};

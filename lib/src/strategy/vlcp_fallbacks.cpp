@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "methods/entropy/entropy.hpp"
-#include "strategy/policy_iteration.hpp"
 
 namespace perpend {
 namespace {
@@ -29,7 +28,7 @@ double distance_at(const VerticalProblem& problem, const AffineMap& scaled, cons
 }
 
 /// Starts from a far smoother problem than the paper's mu0 gives, since one that is nearly unsmoothed has just failed.
-void try_entropy(const VerticalProblem& problem, const AffineMap& scaled, Vector x, const Context& context) {
+void try_entropy(const VerticalProblem& problem, const AffineMap& scaled, Vector x, const VlcpContext& context) {
   const double distance = distance_at(problem, scaled, x);
   const EntropyProblem smoothed{scaled, problem.blocks(), problem.box().lower, 1e3 * distance};
   if (smoothed.unit == 0 || !std::isfinite(smoothed.unit)) return;
@@ -80,18 +79,16 @@ bool equivalent_lcp_stays_sparse(const VerticalProblem& problem) {
 }
 
 /// Hands the whole problem to the methods for plain LCPs, pivoting among them.
-void try_equivalent_lcp(const VerticalProblem& problem, const AffineMap& scaled, const Context& context) {
+void try_equivalent_lcp(const VerticalProblem& problem, const AffineMap& scaled, const VlcpContext& context) {
   Monitor& monitor = context.monitor;
   if (monitor.finished() || !equivalent_lcp_stays_sparse(problem)) return;
   const Lcp plain = equivalent_lcp(problem, scaled);
   const LinearProblem validated(plain.M, plain.q, plain.lower, {}, Storage::borrow);
   monitor.attempt(Method::automatic, 1, [&] {
     if (!monitor.keep_going(Vector(monitor.best_point()))) return monitor.reason();
-    Options options = context.options;
-    options.linear_solver = LinearSolver::automatic;  // The caller's choice was made for another pattern.
     LcpEngine engine;
-    const Result result =
-        solve_subproblem(engine, validated, {}, {}, {options, monitor, context.linear, context.newton});
+    // The caller chose the linear solver for another pattern.
+    const Result result = context.solve_subproblem(engine, validated, {}, {}, LinearSolver::automatic);
     Vector x = make_vector(problem.size());
     for (Index i = 0; i < x.size(); ++i) x[i] = result.x[problem.blocks().begin(i)];
     monitor.keep_going(x);
@@ -101,7 +98,7 @@ void try_equivalent_lcp(const VerticalProblem& problem, const AffineMap& scaled,
 
 }  // namespace
 
-void run_vlcp_fallbacks(const VerticalProblem& problem, const Context& context) {
+void run_vlcp_fallbacks(const VerticalProblem& problem, const VlcpContext& context) {
   if (context.monitor.finished()) return;
   const AffineMap scaled = scale_rows(problem.map(), problem.map().unit_row_weights());
   try_entropy(problem, scaled, problem.box().start({}), context);

@@ -19,8 +19,6 @@
 namespace perpend {
 namespace {
 
-constexpr double shortest_step = 1e-10;
-
 class Entropy {
  public:
   Entropy(const EntropyProblem& problem, Vector& x, const Context& context)
@@ -51,6 +49,8 @@ class Entropy {
   }
 
  private:
+  static constexpr double shortest_step = 1e-10;
+
   /// Sets H(x, mu), as in (7), with its derivatives, and returns its norm.
   double smooth(const Vector& x, const Vector& s, double mu) {
     for (Index i = 0; i < x.size(); ++i) {
