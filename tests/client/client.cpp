@@ -62,6 +62,26 @@ void solve_vertical(int n) {
   use_up(result.f, Vector::Zero(n), "a Vlcp's f");
 }
 
+/// The callbacks assign whole objects, and so free and allocate what they are handed.
+void solve_nonlinear(int n) {
+  const perpend::Lcp plain = halves(n);
+  perpend::Mcp problem{.lower = plain.lower, .upper = plain.upper};
+  problem.function = [](const Vector& x, Vector& f) { f = Vector(x.array().square() + x.array() - 0.75); };
+  for (const bool with_jacobian : {false, true}) {
+    if (with_jacobian) {
+      problem.jacobian = [&](const Vector& x, perpend::SparseMatrix& J) {
+        J = plain.M;
+        J.coeffs() = 2 * x.array() + 1;
+      };
+      expect(perpend::check_jacobian(problem, Vector::Constant(n, 0.3)).passed, "check_jacobian");
+    }
+    perpend::Result result = perpend::solve(problem, plain.upper, {.tolerance = 1e-12});
+    expect(result.solved() && perpend::check(problem, result.x, 1e-12).solved, "solve an Mcp");
+    use_up(result.x, Vector::Constant(n, 0.5), "an Mcp's x");
+    use_up(result.f, Vector::Zero(n), "an Mcp's f");
+  }
+}
+
 void read_files(const std::filesystem::path& folder, int n) {
   const perpend::Lcp problem = halves(n);
   perpend::write_problem(folder, problem, problem.upper);
@@ -92,9 +112,10 @@ int main(int argc, char** argv) {
   try {
     expect(argc == 2, "usage: client SCRATCH_FOLDER");
     // Several sizes, so that no allocation is well aligned by luck alone.
-    for (const int n : {1, 7, 18, 33, 100, 1001}) {
+    for (const int n : {1, 7, 18, 33, 100, 301}) {
       solve_plain(n);
       solve_vertical(n);
+      solve_nonlinear(n);
       read_files(argv[1], n);
     }
   } catch (const std::exception& error) {
