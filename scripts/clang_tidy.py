@@ -86,7 +86,8 @@ def main() -> int:
     units.sort(key=lambda unit: -len(unit[0]))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         findings = "".join(pool.map(lambda unit: tidy(unit[0], unit[1], reported), units))
-    print(findings, end="")
+    # Every unit that includes a header repeats its findings.
+    print("".join(dict.fromkeys(re.split(r"(?m)^(?=\S+: error: )", findings))), end="")
     return 1 if findings else 0
 
 
