@@ -9,7 +9,7 @@ namespace {
 using std::exp;
 using std::log;
 
-Example nonnegative(std::string name, const Vector& start, auto formula) {
+Example nonnegative(std::string name, const Vector& start, const auto& formula) {
   return {std::move(name), from_formula(Vector::Zero(start.size()), Vector::Constant(start.size(), inf), formula),
           start};
 }
@@ -84,8 +84,8 @@ Example traffic(Random& random) {
   const Vector time = random.vector(links, 1, 10);
   const Vector capacity = random.vector(links, 500, 2000);
   const Vector demand = random.vector(trips, 1000, 4000);
-  std::vector<std::pair<int, int>> uses;
-  for (int k = 0; k < 3 * paths; ++k) uses.emplace_back(k / 3, random.integer(0, links - 1));
+  std::vector<std::pair<int, int>> uses(3 * paths);
+  for (int k = 0; k < 3 * paths; ++k) uses[k] = {k / 3, random.integer(0, links - 1)};
   return nonnegative("traffic", Vector::Zero(paths + trips), [=]<class T>(const T* x, T* f) {
     std::vector<T> flow(links);
     for (const auto& [path, link] : uses) flow[link] += x[path];

@@ -27,7 +27,7 @@ Mcp guarded(const Mcp& problem, int& trespasses);
 
 /// Builds an Mcp from formula(x, f), written for any number type. Complex steps give its exact Jacobian.
 template <class Formula>
-Mcp from_formula(const Vector& lower, const Vector& upper, Formula formula) {
+Mcp from_formula(const Vector& lower, const Vector& upper, const Formula& formula) {
   Mcp problem{.lower = lower, .upper = upper};
   problem.function = [=](const Vector& x, Vector& f) { formula(x.data(), f.data()); };
   problem.jacobian = [=](const Vector& x, SparseMatrix& J) {

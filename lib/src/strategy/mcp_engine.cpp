@@ -32,7 +32,9 @@ Result McpEngine::solve(const NonlinearProblem& problem, const Vector& x0, const
   }
   Result result = monitor.take_result();
   attempts.annotate(result);
-  if (!result.solved() && !criterion.objection().empty()) result.message += " " + criterion.objection();
+  if (!result.solved() && !criterion.objection().empty()) {
+    result.message += " At one point the residual was small only because " + criterion.objection() + ".";
+  }
   return result;
 }
 

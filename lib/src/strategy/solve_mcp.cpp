@@ -22,7 +22,9 @@ Verdict detail::check(const Mcp& problem, const McpCallbacks& callbacks, const V
   const NonlinearProblem validated(problem, callbacks, x.size());
   const NonlinearCriterion criterion(validated, tolerance);
   Verdict verdict = verdict_on(criterion, x);
-  if (!criterion.objection().empty()) verdict.message = "Not a solution. " + criterion.objection();
+  if (!criterion.objection().empty()) {
+    verdict.message = "Not a solution: the residual is small only because " + criterion.objection() + ".";
+  }
   return verdict;
 }
 

@@ -88,7 +88,9 @@ Measure NonlinearCriterion::screen(const Vector& x, const Vector& f) const {
   if (!x.allFinite() || !f.allFinite() || !box().contains(x)) return {};
   const double residual = f.cwiseMax(x - box().upper).cwiseMin(x - box().lower).lpNorm<Eigen::Infinity>();
   if (tolerance_) return {.residual = residual, .excess = excess_over(residual, *tolerance_)};
-  return {.residual = residual, .excess = is_candidate(*model_, x, f) ? 0 : infinity};
+  // At x = 0 nothing gives a scale, and only an exact solution passes.
+  const bool candidate = residual == 0 || (!x.isZero(0) && is_candidate(*model_, x, f));
+  return {.residual = residual, .excess = candidate ? 0 : infinity};
 }
 
 Measure NonlinearCriterion::examine(const Vector& x, const Vector& f) const {
@@ -109,11 +111,11 @@ Measure NonlinearCriterion::examine(const Vector& x, const Vector& f) const {
   }
   if (measure.excess > 1) return measure;
   if (const auto i = find_undefined_bound(*model_, x, f, blocked)) {
-    objection_ = "The residual is small only because " + entry_name("x", *i) + " nears a bound where F is undefined.";
+    objection_ = entry_name("x", *i) + " nears a bound where F is undefined";
     return {.residual = measure.residual, .worst = *i};
   }
   if (const auto i = find_fading_row(*model_, x, f, measure.worst)) {
-    objection_ = "The residual is small only because " + entry_name("F", *i) + " fades as x moves off to infinity.";
+    objection_ = entry_name("F", *i) + " fades as x moves off to infinity";
     return {.residual = measure.residual, .worst = *i};
   }
   return measure;

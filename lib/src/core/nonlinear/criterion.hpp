@@ -21,7 +21,7 @@ class NonlinearCriterion final : public Criterion {
   [[nodiscard]] Measure examine(const Vector& x, const Vector& f) const override;
   [[nodiscard]] std::string describe() const override;
 
-  /// Why examine() last refused a point whose residual was small enough, as a sentence. Empty if it never did.
+  /// Why examine() last refused a point whose residual was small enough, as a clause. Empty if it never did.
   [[nodiscard]] const std::string& objection() const { return objection_; }
 
  private:

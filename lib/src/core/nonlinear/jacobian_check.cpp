@@ -81,7 +81,7 @@ std::optional<JacobianCheck> find_non_finite(const SparseMatrix& jacobian) {
 }  // namespace
 
 JacobianCheck compare_with_differences(const NonlinearProblem& problem, const Vector& x) {
-  const JacobianCheck undefined{.message = "F is not finite at or around this point; check at another."};
+  JacobianCheck undefined{.message = "F is not finite at or around this point; check at another."};
   Vector f;
   if (!problem.evaluate(x, f)) return undefined;
   const SparseMatrix* jacobian = problem.has_jacobian() ? &problem.given_jacobian(x) : problem.jacobian(x, f);

@@ -1,5 +1,6 @@
 #include "core/nonlinear/problem.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <string>
@@ -66,11 +67,26 @@ const SparseMatrix* NonlinearProblem::jacobian(const Vector& x, const Vector& f)
     return estimate != nullptr && has_finite_entries(*estimate) ? estimate : nullptr;
   }
   if (const SparseMatrix& given = given_jacobian(x); has_finite_entries(given)) return &given;
+  return jacobian_close_by(x, f);
+}
+
+const SparseMatrix* NonlinearProblem::jacobian_close_by(const Vector& x, const Vector& f) const {
   const TypicalSize size(x);
-  Vector close_by = x;
-  for (Index j = 0; j < x.size(); ++j) close_by[j] += move_within(box_, j, x[j], 1e-8 * size(x[j]));
-  const SparseMatrix& given = given_jacobian(close_by);
-  return has_finite_entries(given) ? &given : nullptr;
+  Vector moves = make_vector(x.size());
+  for (Index j = 0; j < x.size(); ++j) moves[j] = move_within(box_, j, x[j], 1e-8 * size(x[j]));
+  const SparseMatrix* given = &given_jacobian(x + moves);
+  if (!has_finite_entries(*given)) return nullptr;
+  // A slope taken beyond the zero of F_j is too flat, and Newton's method would cycle. So move closer where the step
+  // is shorter than the move.
+  Vector closer = moves;
+  for (Index j = 0; j < x.size(); ++j) {
+    const double share = std::abs(f[j] / (given->coeff(j, j) * moves[j]));
+    const double move = moves[j] * std::max(share * share * share, 1e-60);
+    if (share > 0 && share < 1 && x[j] + move != x[j]) closer[j] = move;
+  }
+  if (closer == moves) return given;
+  given = &given_jacobian(x + closer);
+  return has_finite_entries(*given) ? given : &given_jacobian(x + moves);
 }
 
 }  // namespace perpend

@@ -44,6 +44,8 @@ class NonlinearProblem final : public Model {
   [[nodiscard]] const SparseMatrix& given_jacobian(const Vector& x) const;
 
  private:
+  const SparseMatrix* jacobian_close_by(const Vector& x, const Vector& f) const;
+
   detail::McpCallbacks callbacks_;
   Box box_;
   mutable SparseMatrix canonical_;

@@ -31,11 +31,12 @@ Sensitivity::Sensitivity(const Model& model, const Vector& x, const Vector& f, i
     for (Index i = 0; i < x.size(); ++i) {
       const double first = near[i] - f[i];
       const double second = far[i] - f[i];
-      // A change that levels off comes from a pole, a logarithm or a jump, and says nothing of the distance to a root.
-      const bool steady = std::isfinite(second) && second / first >= 1.98;
-      if (!steady) continue;
-      terms[i] = std::max(terms[i], std::abs(first) / share);
-      noise[i] = std::max(noise[i], std::abs(second - (2 * first)));
+      if (!std::isfinite(first + second)) continue;
+      // A change that levels off comes from a pole, a logarithm or a root, and says little of the distance to a zero.
+      const bool steady = second / first >= 1.98;
+      const double change = steady ? std::abs(first) : 1e-3 * std::min(std::abs(first), std::abs(second));
+      terms[i] = std::max(terms[i], change / share);
+      if (steady) noise[i] = std::max(noise[i], std::abs(second - (2 * first)));
     }
   }
 }

@@ -38,10 +38,11 @@ class Ray {
   bool fades(Index i, double value) {
     double last = 1;
     double last_t = 0;
-    for (const double t : {1.0, 0x1p5, 0x1p10, 0x1p20}) {
+    // The short moves tell a true root from the tail that lies beyond it.
+    for (const double t : {0x1p-12, 0x1p-6, 1.0, 0x1p5, 0x1p10, 0x1p20}) {
       const double ratio = values_at(t)[i] / value;
       if (!std::isfinite(ratio)) break;
-      if (ratio < 0 || ratio > last || ratio == 1) return false;
+      if (ratio < 0 || ratio > last || (ratio == 1 && t >= 1)) return false;
       if (ratio == 0) return values_at(2 * t)[i] == 0 && is_rounded_away(i, infinity, last_t, t);
       last = ratio;
       last_t = t;
@@ -96,14 +97,17 @@ std::optional<Index> weakest_shrinking_row(const Model& model, const Vector& x, 
   return weakest;
 }
 
-/// A row that is exactly zero at x and beyond, but only because it has faded out of the range of the arithmetic.
-std::optional<Index> find_faded_row(Ray& ray, const Vector& f, const Vector& doubled) {
+/// A row that is exactly zero around x and beyond, but only because it has faded out of the range of the arithmetic.
+std::optional<Index> find_faded_row(const Model& model, const Vector& x, const Vector& f, const Vector& doubled,
+                                    Ray& ray) {
+  if (!(f.array() == 0 && doubled.array() == 0).any()) return std::nullopt;
   constexpr double near_zero = -1 + 0x1p-40;
-  Vector inner;
+  const Vector inner = ray.values_at(near_zero);
+  std::optional<Sensitivity> sensitivity;
   for (Index i = 0; i < f.size(); ++i) {
-    if (f[i] != 0 || doubled[i] != 0) continue;
-    if (inner.size() == 0) inner = ray.values_at(near_zero);
-    if (inner[i] == 0 || std::isnan(inner[i])) continue;
+    if (f[i] != 0 || doubled[i] != 0 || inner[i] == 0 || std::isnan(inner[i])) continue;
+    if (!sensitivity) sensitivity.emplace(model, x, f, 4);
+    if (sensitivity->terms[i] > 0) continue;
     return ray.is_rounded_away(i, std::abs(inner[i]), near_zero, 0) ? std::optional(i) : std::nullopt;
   }
   return std::nullopt;
@@ -137,7 +141,7 @@ std::optional<Index> find_fading_row(const Model& model, const Vector& x, const 
   const Vector doubled = ray.values_at(1);
   const std::optional<Index> row = weakest_shrinking_row(model, x, f, doubled);
   if (row && ray.fades(*row, f[*row])) return row;
-  return find_faded_row(ray, f, doubled);
+  return find_faded_row(model, x, f, doubled, ray);
 }
 
 }  // namespace perpend

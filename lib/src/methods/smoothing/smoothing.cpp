@@ -6,6 +6,7 @@
 #include "methods/smoothing/smoothing.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -20,6 +21,7 @@ namespace {
 /// What scaling makes of a large diagonal entry. The paper leaves this constant open.
 constexpr double scaled_diagonal = 10;
 constexpr int most_failed_searches = 8;
+constexpr int most_retreats = 10;
 
 class Smoothing {
  public:
@@ -42,8 +44,8 @@ class Smoothing {
     alpha_ = parameters_.alpha > 0 ? parameters_.alpha : capped(system_.alpha_at(y_));
     for (int failed_searches = 0; failed_searches < most_failed_searches;) {
       if (const auto stop = system_.newton_step(y_, *jacobian_, alpha_, context_.newton, step_)) return *stop;
-      const bool moved = search(alpha_) || (met_undefined_ && push_inwards());  // Step (3).
-      if (!monitor_.keep_going(y_.x)) return monitor_.reason();                 // Step (2).
+      const bool moved = search(alpha_) || (met_undefined_ ? push_inwards() : smooth_more());  // Step (3).
+      if (!monitor_.keep_going(y_.x)) return monitor_.reason();                                // Step (2).
       if (moved && !linearize()) return Stop::evaluation_error;
       failed_searches = moved ? 0 : failed_searches + 1;
       if (!update_alpha(moved)) break;  // Step (4).
@@ -118,6 +120,15 @@ class Smoothing {
     return true;
   }
 
+  /// Where p' is 0 or 1 to working precision, case 4 can pin an unknown to both of its bounds at once. A smaller alpha
+  /// gives a regular system.
+  bool smooth_more() {
+    if (parameters_.alpha > 0 || !system_.has_case_four() || ++retreats_ > most_retreats) return false;
+    return std::ranges::any_of(std::array{0.1, 1e-2, 1e-3}, [&](double share) {
+      return !system_.newton_step(y_, *jacobian_, share * alpha_, context_.newton, step_) && search(share * alpha_);
+    });
+  }
+
   [[nodiscard]] double capped(double alpha) const {
     return std::clamp(alpha, std::min(1e-150, alpha_max_), alpha_max_);
   }
@@ -149,6 +160,7 @@ class Smoothing {
   SmoothingPoint y_, step_, trial_;
   double alpha_ = 0;
   double alpha_max_ = 0;
+  int retreats_ = 0;
   bool met_undefined_ = false;
 };
 

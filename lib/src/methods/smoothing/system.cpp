@@ -99,7 +99,7 @@ void SmoothingSystem::recover_multipliers(const SmoothingPoint& y, const SparseM
                                           SmoothingPoint& step) const {
   step.w.setZero(box_.size());
   step.v.setZero(box_.size());
-  if (equation_count_ == box_.size()) return;
+  if (!has_case_four()) return;
   step.f = jacobian * step.x;
   for (Index i = 0; i < box_.size(); ++i) {
     if (!has_two_bounds(i)) continue;

@@ -22,6 +22,7 @@ class SmoothingSystem {
   /// Row i of F is multiplied by scale_i. Everything given must outlive the system.
   SmoothingSystem(const Box& box, const Vector& scale, const SmoothingParameters& parameters);
 
+  [[nodiscard]] bool has_case_four() const { return equation_count_ > box_.size(); }
   /// Step (1) of Algorithm 4.1: w and v from x and f.
   void initialize(SmoothingPoint& y) const;
   /// The merit f(y) of (25).

@@ -48,9 +48,11 @@ void McpAttempts::josephy_newton(Safeguard safeguard, int budget, const Vector& 
 }
 
 void McpAttempts::confined(Method method, int budget, const Vector& start) {
+  if (context_.options.linear_solver == LinearSolver::cholmod) return;  // The confined Jacobian is not symmetric.
   attempt(method, ", on F scaled and confined to the bounds", budget, start, [&](Vector& x) {
     Vector f;
-    if (!model_.evaluate(x, f) || !linearized_.linearize(x, f)) return Stop::evaluation_error;
+    const Vector units = Vector::Ones(x.size());
+    if (!model_.evaluate(x, f) || !linearized_.linearize(x, f, units)) return Stop::evaluation_error;
     return run_published(method, ConfinedModel(model_, linearized_.weights()), x);
   });
 }

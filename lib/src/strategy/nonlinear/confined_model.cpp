@@ -1,5 +1,7 @@
 #include "strategy/nonlinear/confined_model.hpp"
 
+#include "strategy/nonlinear/full_diagonal.hpp"
+
 namespace perpend {
 
 bool ConfinedModel::evaluate_clipped(const Vector& x) const {
@@ -17,10 +19,7 @@ bool ConfinedModel::evaluate(const Vector& x, Vector& f) const {
 const SparseMatrix* ConfinedModel::jacobian(const Vector& x, const Vector& /*f*/) const {
   const SparseMatrix* inner = evaluate_clipped(x) ? model_->jacobian(clipped_, clipped_f_) : nullptr;
   if (inner == nullptr) return nullptr;
-  jacobian_.resize(x.size(), x.size());
-  jacobian_.setIdentity();
-  jacobian_.coeffs().setZero();
-  jacobian_ += *inner;  // Now with a full diagonal.
+  copy_with_full_diagonal(*inner, jacobian_);
   for (Index j = 0; j < x.size(); ++j) {
     const bool inside = x[j] == clipped_[j];
     for (SparseMatrix::InnerIterator entry(jacobian_, j); entry; ++entry) {

@@ -5,9 +5,11 @@
 #include <cmath>
 #include <deque>
 #include <utility>
+#include <vector>
 
 #include "core/fischer_burmeister.hpp"
 #include "core/line_search.hpp"
+#include "core/pointwise.hpp"
 
 namespace perpend {
 namespace {
@@ -15,7 +17,9 @@ namespace {
 /// Tried in turn when the LCP has no solution or its step is poor. The last always gives a solvable one.
 constexpr std::array<double, 5> shifts{0, 1e-6, 1e-3, 0.05, 1.5};
 /// Where F is undefined on a bound, a step covers this share of the way there.
-constexpr double cautious_reach = 0.95;
+constexpr double cautious_reach = 0.99;
+/// Up to this size LCPs are cheap, and any step that is less than very good is compared with those of other shifts.
+constexpr Index most_unknowns_to_compare = 200;
 constexpr std::size_t search_memory = 4;
 
 class JosephyNewton {
@@ -26,13 +30,15 @@ class JosephyNewton {
   Stop run(Vector& x, bool polish) {
     point_.x = x;
     if (!model_.evaluate(point_.x, point_.f)) return Stop::evaluation_error;
+    repelled_.assign(x.size(), false);
     start_size_ = x.lpNorm<Eigen::Infinity>();
     if (polish) monitor_.postpone_verdict();
     while (monitor_.keep_going(point_.x, point_.f)) {
       // A point that only just passes gets one more step, which doubles its digits.
       if (monitor_.best().excess <= 1 && (monitor_.best().excess <= 1e-3 || !std::exchange(polish, false))) break;
       met_defined_ = true;
-      if (!linearized_.linearize(point_.x, point_.f)) return Stop::evaluation_error;
+      choose_units();
+      if (!linearized_.linearize(point_.x, point_.f, units_)) return Stop::evaluation_error;
       if (!is_making_headway()) return Stop::no_progress;
       const bool moved = safeguard_ == Safeguard::proximal ? find_proximal_step() : find_newton_step();
       if (!moved) return met_defined_ ? Stop::no_progress : Stop::evaluation_error;
@@ -50,13 +56,26 @@ class JosephyNewton {
     Vector f;
   };
 
+  /// Next to a bound where F is undefined, as for a logarithm, an unknown is measured by its distance from that bound.
+  void choose_units() {
+    const double size = point_.x.lpNorm<Eigen::Infinity>();
+    units_.setOnes(point_.x.size());
+    for (Index j = 0; j < units_.size(); ++j) {
+      if (!repelled_[j]) continue;
+      const double distance = std::min(point_.x[j] - model_.box().lower[j], model_.box().upper[j] - point_.x[j]);
+      repelled_[j] = distance > 0;
+      if (distance > 0) units_[j] = std::clamp(10 * distance / size, 1e-100, 1.0);
+    }
+  }
+
   /// Rows are weighted by the current Jacobian, so the iterates do not depend on the units of F. With a shift, it is
   /// the merit of the perturbed function.
   double merit(const Point& point, double shift = 0) {
     terms_.resize(point.x.size());
     for (Index i = 0; i < terms_.size(); ++i) {
-      const double f = (linearized_.weights()[i] * point.f[i]) + (shift * (point.x[i] - point_.x[i]));
-      terms_[i] = fischer_burmeister(point.x[i], f, model_.box().lower[i], model_.box().upper[i]).value;
+      const auto towards = [&](const Vector& place) { return (place[i] - point.x[i]) / units_[i]; };
+      const double f = (linearized_.weights()[i] * point.f[i]) - (shift * towards(point_.x));
+      terms_[i] = fischer_burmeister(0, f, towards(model_.box().lower), towards(model_.box().upper)).value;
     }
     return terms_.allFinite() ? terms_.stableNorm() : infinity;
   }
@@ -81,10 +100,14 @@ class JosephyNewton {
   bool find_target(double shift) {
     if (!linearized_.solve(shift, 1, target_.x)) return false;
     if (model_.evaluate(target_.x, target_.f)) return true;
-    const auto arrives = [&](const Vector& bound) {
-      return (target_.x.array() == bound.array() && point_.x.array() != bound.array()).any();
-    };
-    if (!arrives(model_.box().lower) && !arrives(model_.box().upper)) return true;
+    bool any_arrives = false;
+    for (Index j = 0; j < target_.x.size(); ++j) {
+      if (target_.x[j] == point_.x[j] || !is_at_bound(target_.x[j], model_.box().lower[j], model_.box().upper[j]))
+        continue;
+      any_arrives = true;
+      if (!std::isfinite(target_.f[j])) repelled_[j] = true;
+    }
+    if (!any_arrives) return true;
     if (!linearized_.solve(shift, cautious_reach, target_.x)) return false;
     model_.evaluate(target_.x, target_.f);
     return true;
@@ -108,10 +131,10 @@ class JosephyNewton {
     });
   }
 
-  /// Takes the first shift that allows a long step, or else the best of the short steps.
+  /// Takes the first shift that gives a good step, or else the best of all their steps.
   bool find_newton_step() {
     double reference = safeguard_ == Safeguard::none ? infinity : merit_;
-    for (const Point& earlier : recent_) reference = std::max(reference, std::min(merit(earlier), 10 * merit_));
+    for (const Point& earlier : recent_) reference = std::max(reference, std::min(merit(earlier), 2 * merit_));
     double best = infinity;
     for (const double shift : shifts) {
       if (!find_target(shift) || target_.x == point_.x) continue;
@@ -121,7 +144,7 @@ class JosephyNewton {
         best = value;
         std::swap(next_, trial_);
       }
-      if (length >= 0.05) break;
+      if (model_.size() > most_unknowns_to_compare ? length >= 0.05 : length == 1 && best < merit_ / 2) break;
     }
     return best < infinity;
   }
@@ -162,7 +185,8 @@ class JosephyNewton {
   Monitor& monitor_;
   Point point_, target_, trial_, next_, milestone_;
   std::deque<Point> recent_;
-  Vector terms_;
+  std::vector<bool> repelled_;  ///< Whether F_j was undefined when a step took x_j to a bound.
+  Vector units_, terms_;
   double merit_ = 0;
   double start_size_ = 0;
   double shift_ = 1;
@@ -174,7 +198,8 @@ class JosephyNewton {
 
 Stop run_josephy_newton(const Model& model, Vector& x, Safeguard safeguard, Linearized& linearized,
                         const Context& context) {
-  return JosephyNewton(model, safeguard, linearized, context.monitor).run(x, !context.options.tolerance);
+  return JosephyNewton(model, safeguard, linearized, context.monitor)
+      .run(x, !context.options.tolerance && !linearized.is_large());
 }
 
 }  // namespace perpend
