@@ -19,10 +19,7 @@ namespace {
 
 std::vector<Subcommand> subcommands() {
   return {
-      solve_subcommand(),
-      check_subcommand(),
-      generate_subcommand(),
-      papers_subcommand(),
+      solve_subcommand(), check_subcommand(), generate_subcommand(), scaling_subcommand(), papers_subcommand(),
   };
 }
 

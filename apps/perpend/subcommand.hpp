@@ -25,6 +25,7 @@ struct Subcommand {
 Subcommand solve_subcommand();
 Subcommand check_subcommand();
 Subcommand generate_subcommand();
+Subcommand scaling_subcommand();
 Subcommand papers_subcommand();
 
 }  // namespace perpend::command
