@@ -3,6 +3,7 @@ project(perpend VERSION 0.1.0 DESCRIPTION "Large sparse complementarity problems
 
 option(PERPEND_BUILD_APPS "Build the perpend command" ${PROJECT_IS_TOP_LEVEL})
 option(PERPEND_BUILD_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL})
+option(PERPEND_WITH_PETSC "Build the PETSc plug-in, if PETSc is found" ON)
 option(PERPEND_BUILD_FUZZER "Build the libFuzzer target for the file readers; needs Clang" OFF)
 option(PERPEND_REQUIRE_ALL_TESTS "Stop, rather than leave tests out, when a tool that they need is missing" OFF)
 option(PERPEND_WARNINGS_AS_ERRORS "Stop at a compiler warning; the project's own scripts turn this on" OFF)
@@ -17,6 +18,9 @@ endif()
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/lib/cmake)
 include(PerpendTarget)
+if(PERPEND_WITH_PETSC)
+  include(PerpendPetsc)
+endif()
 
 add_subdirectory(lib)
 if(PERPEND_BUILD_APPS OR PERPEND_BUILD_TESTS)

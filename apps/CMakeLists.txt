@@ -1,4 +1,5 @@
 add_subdirectory(problems)
 if(PERPEND_BUILD_APPS)
   add_subdirectory(perpend)
+  add_subdirectory(benchmark EXCLUDE_FROM_ALL)
 endif()

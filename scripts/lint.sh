@@ -12,7 +12,7 @@ source "$(dirname "$0")/setup.sh"
 files=()
 for file in "$@"; do files+=("$(realpath -e "$file")"); done
 cd "$root"
-install_packages "${build_packages[@]}" "${lint_packages[@]}"
+install_packages "${build_packages[@]}" "${lint_packages[@]}" "${petsc_packages[@]}" "${benchmark_packages[@]}"
 if (($# == 0)); then
   listed=$(git ls-files --cached --others --exclude-standard)
   while read -r file; do [[ ! -f $file ]] || files+=("$root/$file"); done <<<"$listed"
@@ -41,7 +41,8 @@ if ((${#python[@]})); then
   ((${#typed[@]} == 0)) || lint mypy --no-error-summary "${typed[@]}"
 fi
 if ((${#cpp[@]})); then
-  [[ -f $build/compile_commands.json ]] || configure -DCMAKE_EXPORT_COMPILE_COMMANDS=ON
+  # Afresh, to find the packages installed above.
+  if [[ -f $build/compile_commands.json ]]; then cmake "$build" >/dev/null; else configure; fi
   lint scripts/clang_tidy.py "$build" "${cpp[@]}"
 fi
 

@@ -10,6 +10,9 @@ build_packages=(g++ cmake make libeigen3-dev libsuitesparse-dev libopenblas-dev 
   nlohmann-json3-dev doctest-dev)
 test_packages=(python3 python3-numpy python3-scipy)
 lint_packages=(git clang-19 clang-format-19 clang-tidy-19 libomp-19-dev shellcheck python3 python3-venv)
+petsc_packages=(libpetsc-real-dev openmpi-bin pkg-config)
+benchmark_packages=(libsiconos-numerics-dev time)
+plot_packages=(python3-matplotlib)
 fuzz_packages=(clang-19 libclang-rt-19-dev libomp-19-dev)
 python_linters=(ruff==0.17.7 mypy==2.4.1)
 
@@ -55,14 +58,17 @@ build_target() {
   cmake --build "$build" --parallel "$(job_count)" --target "$1"
 }
 
-# Puts the pinned ruff and mypy on the PATH. Their environment is made from the system's Python, which is the one that
-# sees apt's python3-* packages.
+# The one that sees apt's python3-* packages.
+system_python() {
+  if [[ -x /usr/bin/python3 ]]; then echo /usr/bin/python3; else echo python3; fi
+}
+
+# Puts the pinned ruff and mypy on the PATH.
 use_python_linters() {
-  local environment=$build/linters python=/usr/bin/python3
-  [[ -x $python ]] || python=python3
+  local environment=$build/linters
   if [[ $(cat "$environment/versions" 2>/dev/null) != "${python_linters[*]}" ]]; then
     echo "Installing ${python_linters[*]} into $environment" >&2
-    "$python" -m venv --clear --system-site-packages "$environment"
+    "$(system_python)" -m venv --clear --system-site-packages "$environment"
     "$environment/bin/pip" install --quiet --disable-pip-version-check --ignore-installed "${python_linters[@]}"
     echo "${python_linters[*]}" >"$environment/versions"
   fi

@@ -1,0 +1,50 @@
+# The programs that scripts/benchmark.sh builds and runs; no part of the default build. Each solver has a program of its
+# own, so that its peak memory holds no other's libraries.
+add_library(perpend_harness STATIC harness.cpp)
+perpend_target(perpend_harness)
+target_link_libraries(perpend_harness PUBLIC perpend::perpend perpend_problems)
+
+function(perpend_measuring_program name)
+  cmake_parse_arguments(PARSE_ARGV 1 program "" "" "SOURCES;LIBRARIES")
+  add_executable(${name} ${name}.cpp ${program_SOURCES})
+  perpend_target(${name})
+  target_link_libraries(${name} PRIVATE perpend_harness ${program_LIBRARIES})
+endfunction()
+
+include(PerpendSuiteSparse)
+find_library(PERPEND_LAPACK_LIBRARY NAMES openblas lapack)
+if(PERPEND_LAPACK_LIBRARY)
+  perpend_measuring_program(measure_perpend SOURCES american_put.cpp
+    LIBRARIES SuiteSparse::CHOLMOD ${PERPEND_LAPACK_LIBRARY})
+endif()
+
+if(TARGET perpend_petsc_dependency)
+  perpend_measuring_program(measure_petsc LIBRARIES perpend_petsc_dependency)
+endif()
+
+find_path(PERPEND_SICONOS_INCLUDE_DIR SiconosConfig.h PATH_SUFFIXES siconos)
+find_library(PERPEND_SICONOS_LIBRARY siconos_numerics)
+if(PERPEND_SICONOS_INCLUDE_DIR AND PERPEND_SICONOS_LIBRARY)
+  perpend_measuring_program(measure_siconos LIBRARIES ${PERPEND_SICONOS_LIBRARY})
+  target_include_directories(measure_siconos SYSTEM PRIVATE
+    ${PERPEND_SICONOS_INCLUDE_DIR} ${PERPEND_SICONOS_INCLUDE_DIR}/numerics)
+endif()
+
+# PETSc's own obstacle tutorial, unchanged.
+if(TARGET perpend_petsc_dependency)
+  string(REGEX MATCH "^[0-9]+\\.[0-9]+" petsc_series ${PERPEND_PETSC_VERSION})
+  find_file(PERPEND_PETSC_EX9 ex9.c PATHS ${PERPEND_PETSC_PREFIX} /usr/share/petsc/${petsc_series}
+    PATH_SUFFIXES share/petsc/examples/src/snes/tutorials NO_DEFAULT_PATH)
+  if(PERPEND_PETSC_EX9)
+    set_source_files_properties(${PERPEND_PETSC_EX9} PROPERTIES LANGUAGE CXX)
+    add_executable(ex9 ${PERPEND_PETSC_EX9})
+    target_link_libraries(ex9 PRIVATE perpend_petsc_dependency)
+  endif()
+endif()
+
+add_custom_target(perpend_benchmark)
+foreach(program measure_perpend measure_petsc measure_siconos ex9 perpend_petsc)
+  if(TARGET ${program})
+    add_dependencies(perpend_benchmark ${program})
+  endif()
+endforeach()

@@ -1,0 +1,117 @@
+// Measures Perpend, and the yardsticks that need no other package. The first word says what:
+//
+//   solve [METHOD LINEAR_SOLVER THREADS]   a cold solve
+//   warm                                   a re-solve after the lower bounds move along by one unknown
+//   cholmod                                one analyse, factor and solve, with no bounds
+//   put, dgtsv                             american_put.hpp
+#include <cholmod.h>
+
+#include <algorithm>
+#include <perpend/solve.hpp>
+#include <perpend/solver.hpp>
+#include <stdexcept>
+
+#include "american_put.hpp"
+#include "harness.hpp"
+
+namespace perpend::benchmark {
+namespace {
+
+Measurement cold_solve(const Request& request) {
+  const Lcp problem = load(request);
+  Options options{.tolerance = request.tolerance};
+  if (request.words.size() > 1) {
+    options.method = parse_method(request.words.at(1));
+    options.linear_solver = parse_linear_solver(request.words.at(2));
+    options.threads = std::stoi(request.words.at(3));
+  }
+  Vector x;
+  Measurement measurement = time_solves(request, [&] {
+    Result result = solve(problem, options);
+    x.swap(result.x);
+    return result.iterations;
+  });
+  measurement.n = x.size();
+  measurement.residual = natural_residual(problem, x);
+  return measurement;
+}
+
+Measurement warm_solve(const Request& request) {
+  constexpr int moves = 5;
+  Lcp problem = load(request);
+  Solver solver(problem, {.tolerance = request.tolerance});
+  Result result = solver.solve();
+  Measurement measurement{.n = result.x.size()};
+  std::vector<double> times(moves);
+  for (double& time : times) {
+    std::rotate(problem.lower.begin(), problem.lower.begin() + 1, problem.lower.end());
+    time = seconds_of([&] {
+      solver.update_bounds(problem.lower, problem.upper);
+      result = solver.solve();
+    });
+    measurement.iterations = std::max(measurement.iterations, result.iterations);
+    measurement.residual = std::max(measurement.residual, natural_residual(problem, result.x));
+  }
+  measurement.seconds = median(times);
+  measurement.peak_bytes = peak_resident_bytes();
+  return measurement;
+}
+
+/// Returns the x with Mx = q.
+Vector solve_with_cholmod(Lcp& problem) {
+  const auto n = static_cast<std::size_t>(problem.q.size());
+  cholmod_sparse matrix{};
+  matrix.nrow = matrix.ncol = n;
+  matrix.nzmax = problem.M.nonZeros();
+  matrix.p = problem.M.outerIndexPtr();
+  matrix.i = problem.M.innerIndexPtr();
+  matrix.x = problem.M.valuePtr();
+  matrix.stype = matrix.sorted = matrix.packed = 1;
+  cholmod_dense right{};
+  right.nrow = right.nzmax = right.d = n;
+  right.ncol = 1;
+  right.x = problem.q.data();
+  matrix.xtype = right.xtype = CHOLMOD_REAL;
+
+  cholmod_common common;
+  cholmod_start(&common);
+  cholmod_factor* factor = cholmod_analyze(&matrix, &common);
+  cholmod_factorize(&matrix, factor, &common);
+  cholmod_dense* solution = cholmod_solve(CHOLMOD_A, factor, &right, &common);
+  if (!solution) throw std::runtime_error("CHOLMOD failed");
+  Vector x = Eigen::Map<Vector>(static_cast<double*>(solution->x), problem.q.size());
+  cholmod_free_dense(&solution, &common);
+  cholmod_free_factor(&factor, &common);
+  cholmod_finish(&common);
+  return x;
+}
+
+Measurement linear_solve(const Request& request) {
+  Lcp problem = load(request);
+  randomize_q(problem);
+  Vector x;
+  Measurement measurement = time_solves(request, [&] {
+    x = solve_with_cholmod(problem);
+    return 1;
+  });
+  measurement.n = x.size();
+  measurement.residual = relative_linear_residual(problem, -x);
+  return measurement;
+}
+
+Measurement measure_perpend(const Request& request) {
+  const std::string what = request.words.empty() ? "solve" : request.words[0];
+  if (what == "solve") return cold_solve(request);
+  if (what == "warm") return warm_solve(request);
+  if (what == "cholmod") return linear_solve(request);
+  if (what == "put") return price_put_with_solver(request);
+  if (what == "dgtsv") return price_put_with_dgtsv(request);
+  throw std::invalid_argument("cannot measure '" + what + "'; choose solve, warm, cholmod, put or dgtsv");
+}
+
+}  // namespace
+}  // namespace perpend::benchmark
+
+int main(int argc, char** argv) {
+  return perpend::benchmark::run_measurement(argc, argv, perpend::benchmark::measure_perpend);
+}
