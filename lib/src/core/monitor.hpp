@@ -55,6 +55,8 @@ class Monitor {
   bool offer_last_step(const Vector& x);
   /// For a method that follows a stopping rule of its own: no solution ends the solve until this attempt returns.
   void postpone_verdict() { postponed_ = true; }
+  /// Whether a point has passed the test, even if its verdict is postponed.
+  [[nodiscard]] bool has_solution() const { return best_.excess <= 1; }
   /// Ends the solve as infeasible. The certificate must have been verified.
   void conclude_infeasible(Vector certificate);
   /// For long work between iterations: false once the time limit has passed.

@@ -5,6 +5,8 @@
 #include "methods/active_set.hpp"
 #include "methods/entropy/entropy.hpp"
 #include "methods/hybrid.hpp"
+#include "methods/interior_point/interior_point.hpp"
+#include "methods/lemke/lemke.hpp"
 #include "methods/regularized/regularized.hpp"
 #include "methods/smoothing/smoothing.hpp"
 #include "methods/sqp.hpp"
@@ -40,6 +42,10 @@ Stop LcpEngine::attempt(Method method, int budget, const LinearProblem& problem,
         return run_smoothing(problem, x, context);
       case Method::regularized:
         return run_regularized(problem, x, context);
+      case Method::interior_point:
+        return run_interior_point(problem, context);
+      case Method::lemke:
+        return run_lemke(problem, context);
       default:
         return Stop::unsuitable;
     }

@@ -26,6 +26,8 @@ constexpr std::array method_table{
     MethodInfo{Method::smoothing, {true, true, true, false}, 1000},
     MethodInfo{Method::regularized, {true, true, true, false}, 1000},
     MethodInfo{Method::josephy_newton, {false, false, true, false}, 1000},
+    MethodInfo{Method::interior_point, {true, true, false, false}, 1000},
+    MethodInfo{Method::lemke, {true, true, false, false}, 1'000'000},
 };
 
 constexpr std::array<const char*, 4> class_names{"LCPs", "LCPs with upper bounds or free unknowns",

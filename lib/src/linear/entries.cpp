@@ -1,0 +1,47 @@
+#include "linear/entries.hpp"
+
+#include "linear/ordering.hpp"
+
+namespace perpend {
+
+SparseMatrix principal_part(const SparseMatrix& matrix, const Array<int>& kept) {
+  const Array<int> position = positions_in(kept, matrix.cols());
+  const auto size = static_cast<Index>(kept.size());
+  SparseMatrix part(size, size);
+  part.reserve(matrix.nonZeros());
+  for (Index j = 0; j < size; ++j) {
+    part.startVec(j);
+    for (SparseMatrix::InnerIterator entry(matrix, kept[j]); entry; ++entry) {
+      if (position[entry.row()] >= 0 && entry.value() != 0) part.insertBack(position[entry.row()], j) = entry.value();
+    }
+  }
+  part.finalize();
+  return part;
+}
+
+void scale_entries(SparseMatrix& matrix, const Vector& rows, const Vector& columns) {
+  double* scaled = matrix.valuePtr();
+  for_each_entry(matrix, [&](int i, int j, double value) { *scaled++ = rows[i] * value * columns[j]; });
+}
+
+SparseMatrix skew_embedding(const SparseMatrix& B) {
+  const SparseMatrix transposed = B.transpose();
+  const Index left = B.cols();
+  SparseMatrix whole(left + B.rows(), left + B.rows());
+  whole.reserve(2 * B.nonZeros());
+  for (Index j = 0; j < left; ++j) {
+    whole.startVec(j);
+    for (SparseMatrix::InnerIterator entry(B, j); entry; ++entry)
+      whole.insertBack(left + entry.row(), j) = entry.value();
+  }
+  for (Index j = 0; j < B.rows(); ++j) {
+    whole.startVec(left + j);
+    for (SparseMatrix::InnerIterator entry(transposed, j); entry; ++entry) {
+      whole.insertBack(entry.row(), left + j) = -entry.value();
+    }
+  }
+  whole.finalize();
+  return whole;
+}
+
+}  // namespace perpend

@@ -1,0 +1,30 @@
+// Walking and rearranging canonical matrices.
+#pragma once
+
+#include <perpend/types.hpp>
+
+#include "base/memory.hpp"
+
+namespace perpend {
+
+/// Calls visit(i, j, value) for each stored entry, column by column.
+template <class Visit>
+void for_each_entry(const SparseMatrix& matrix, Visit visit) {
+  const int* start = matrix.outerIndexPtr();
+  const int* row = matrix.innerIndexPtr();
+  const double* value = matrix.valuePtr();
+  for (int j = 0; j < matrix.cols(); ++j) {
+    for (int k = start[j]; k < start[j + 1]; ++k) visit(row[k], j, value[k]);
+  }
+}
+
+/// The square matrix of the rows and columns in `kept`, which ascends, without its zero entries.
+SparseMatrix principal_part(const SparseMatrix& matrix, const Array<int>& kept);
+
+/// Replaces the matrix by diag(rows) * matrix * diag(columns).
+void scale_entries(SparseMatrix& matrix, const Vector& rows, const Vector& columns);
+
+/// [0, -B'; B, 0].
+SparseMatrix skew_embedding(const SparseMatrix& B);
+
+}  // namespace perpend

@@ -1,0 +1,92 @@
+// Mehrotra's predictor-corrector iteration, with Gondzio's centrality correctors, on a scaled monotone box LCP.
+//
+// Each finite bound k of an unknown i has a gap s_k > 0 and a force z_k > 0. With sign_k = 1 for a lower bound and -1
+// for an upper one, the path is
+//
+//   F_i(x) = sum of sign_k z_k,   s_k = sign_k (x_i - bound_k),   s_k z_k = mu,   mu -> 0.
+//
+// The iterates meet none of these until the end. Eliminating s and z leaves the matrix M + diag(sum of z_k / s_k).
+#pragma once
+
+#include <vector>
+
+#include "core/pointwise.hpp"
+#include "linear/shifted_system.hpp"
+#include "methods/common/scaled_problem.hpp"
+
+namespace perpend {
+
+class CentralPath {
+ public:
+  /// `system` is on the problem's matrix.
+  CentralPath(const InnerLcp& lcp, ShiftedSystem& system, int correctors);
+
+  /// Starts at a centred point whose gaps exceed the solution's likely size.
+  bool start();
+  /// Starts again, with gaps that far exceed the last iterate.
+  void start_further_out();
+  /// False if the linear system fails, or the iterates have stopped getting anywhere.
+  bool advance();
+  /// Whether the steps became short while the infeasibility lasted: any solution is much larger than the start.
+  [[nodiscard]] bool is_cramped() const { return short_steps_ >= most_short_steps; }
+
+  [[nodiscard]] const Vector& x() const { return x_; }
+  /// x with the unknowns whose gap is less than their force on their bounds.
+  [[nodiscard]] Vector snapped() const;
+  /// The bounds that the last predictor was heading for.
+  [[nodiscard]] const Array<Side>& sides() const { return sides_; }
+  /// The larger of mu and what it would be if it fell with the infeasibility.
+  [[nodiscard]] double remaining() const;
+
+ private:
+  static constexpr int most_short_steps = 4;
+
+  using Pairs = Eigen::ArrayXd;  ///< One number for each finite bound.
+  struct Bound {
+    int unknown;
+    double sign;
+    double value;
+  };
+  struct Direction {
+    Vector x;
+    Pairs gap;
+    Pairs force;
+    double cure = 1;   ///< The share of the infeasibility that a full step removes.
+    double reach = 0;  ///< The step at which a gap or a force becomes zero.
+  };
+
+  [[nodiscard]] double mean(const Pairs& products) const { return bounds_.empty() ? 0 : products.mean(); }
+  [[nodiscard]] Pairs products_after(const Direction& direction, double step) const;
+  /// The factor by which x has outgrown the start's gaps.
+  [[nodiscard]] double growth() const;
+  void place_start();
+  bool linearize();
+  /// The Newton direction that cures infeasibility and changes the products s_k z_k by `change`.
+  bool solve(const Pairs& change, Direction& direction);
+  void predict_sides(const Direction& predictor);
+  void recentre(double target, Pairs change, Direction& direction);
+  [[nodiscard]] double safe_step(const Direction& direction) const;
+  void move(const Direction& direction, double step);
+
+  const InnerLcp& lcp_;
+  ShiftedSystem& system_;
+  int correctors_;
+  std::vector<Bound> bounds_;
+
+  Vector origin_;
+  Vector x_;
+  Pairs gap_;
+  Pairs force_;
+  Pairs gap_error_;   ///< sign (x - bound) - gap. Updated, since recomputing it would add noise larger than the gap.
+  Vector imbalance_;  ///< F minus the forces.
+  Vector tolerances_;
+  Array<Side> sides_;
+
+  std::array<double, 2> start_gaps_{};  ///< For each block. One block's gaps are the size of the other's forces.
+  double infeasibility_ = 0;            ///< The start's mu, times the share of its infeasibility that is left.
+  double milestone_ = 0;
+  int idle_ = 0;
+  int short_steps_ = 0;
+};
+
+}  // namespace perpend

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/linear_problem.hpp"
+#include "methods/context.hpp"
+
+namespace perpend {
+
+/// Looks for a proof that no x in the box gives F the signs that a solution needs, whatever the matrix. False if that,
+/// or a limit, has ended the attempt.
+bool seek_infeasibility(const LinearProblem& problem, const Context& context);
+
+}  // namespace perpend

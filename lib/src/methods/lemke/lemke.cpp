@@ -1,0 +1,96 @@
+#include "methods/lemke/lemke.hpp"
+
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+#include "methods/common/face_step.hpp"
+#include "methods/common/proof.hpp"
+#include "methods/lemke/complementary_path.hpp"
+#include "methods/lemke/face_search.hpp"
+#include "methods/lemke/free_unknowns.hpp"
+
+namespace perpend {
+namespace {
+
+/// All ones at first, then reproducible weights that span two orders of magnitude.
+Vector covering_vector(Index size, int path) {
+  Vector covering(size);
+  for (Index i = 0; i < size; ++i)
+    covering[i] = path == 0 ? 1 : std::pow(100.0, -scrambled_fraction((path * size) + i));
+  return covering;
+}
+
+/// Its functions return false once the monitor has ended the attempt.
+class Lemke {
+ public:
+  Lemke(const ScaledProblem& problem, const Context& context)
+      : problem_(problem), lcp_(problem.lcp()), context_(context) {}
+
+  bool report(const Vector& x) { return context_.monitor.keep_going(problem_.original_point(x)); }
+
+  bool follow_paths() {
+    const auto start = eliminate_free_unknowns(lcp_, context_.monitor);
+    if (!start) return false;
+    // A path can be exponentially long, and then another is likely to be shorter.
+    const Index longest = 1000 + (10 * lcp_.size());
+    for (int count = 0; count < context_.options.lemke.paths; ++count) {
+      ComplementaryPath path(start->tableau, start->lcp.box, covering_vector(start->lcp.size(), count));
+      for (Index pivots = 0; pivots < longest; ++pivots) {
+        const Vector x = start->join(path.tableau().x());
+        if (!report(x) || (path.state() == ComplementaryPath::State::solved && !refine(x))) return false;
+        if (path.state() != ComplementaryPath::State::moving) break;
+        path.advance();
+      }
+    }
+    return true;
+  }
+
+  bool search_faces() {
+    FaceSearch search(lcp_, {.on_pivot = [&](const Vector& x) { return report(x); },
+                             .on_solution = [&](const Vector& x) { return refine(x); }});
+    const FaceSearch::Outcome outcome = search.run();
+    if (outcome == FaceSearch::Outcome::empty) return !try_proof(problem_, search.conflict(), context_);
+    return outcome == FaceSearch::Outcome::exhausted;
+  }
+
+ private:
+  /// Rounding errors gather in a tableau, so its solution may need a step on the data themselves.
+  bool refine(const Vector& x) {
+    if (!x.allFinite()) return true;
+    if (context_.monitor.offer(problem_.original_point(x))) return false;
+    Vector f;
+    lcp_.evaluate(x, f);
+    Array<Side> sides(x.size());
+    for (Index i = 0; i < x.size(); ++i) sides[i] = predicted_side(x[i], f[i], lcp_.box.lower[i], lcp_.box.upper[i]);
+    LinearContext linear{.choice = LinearSolver::umfpack, .has_time = context_.linear.has_time};
+    ShiftedSystem system(lcp_.matrix, lcp_.signs, linear);
+    const bool solved = step_onto_face(problem_, system, x, std::move(sides), context_.monitor);
+    context_.linear.factorizations += linear.factorizations;
+    return !solved;
+  }
+
+  const ScaledProblem& problem_;
+  const InnerLcp& lcp_;
+  const Context& context_;
+};
+
+}  // namespace
+
+Stop run_lemke(const LinearProblem& problem, const Context& context) {
+  const LemkeParameters& parameters = context.options.lemke;
+  if (problem.size() > parameters.max_size) {
+    throw std::invalid_argument("method lemke takes at most " + std::to_string(parameters.max_size) +
+                                " unknowns, since its tableau is dense, but the problem has " +
+                                std::to_string(problem.size()) + "; use auto, or raise lemke.max_size");
+  }
+  const ScaledProblem scaled(problem, Scaling::general);
+  if (!scaled.is_finite()) return Stop::unsuitable;
+  Lemke method(scaled, context);
+  if (!method.report(scaled.lcp().box.start({}))) return context.monitor.reason();
+  if (scaled.lcp().size() == 0) return Stop::no_progress;
+  const bool wanted_more = method.follow_paths() && (!parameters.branch || method.search_faces());
+  return wanted_more ? Stop::no_progress : context.monitor.reason();
+}
+
+}  // namespace perpend

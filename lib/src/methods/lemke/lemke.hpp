@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/linear_problem.hpp"
+#include "methods/context.hpp"
+
+namespace perpend {
+
+/// Lemke's complementary pivoting, from several covering vectors, and then a search of the faces. It makes its own
+/// start. Throws std::invalid_argument for more unknowns than LemkeParameters::max_size.
+Stop run_lemke(const LinearProblem& problem, const Context& context);
+
+}  // namespace perpend
