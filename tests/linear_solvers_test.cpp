@@ -5,6 +5,8 @@
 #include "linear/band.hpp"
 #include "linear/newton_system.hpp"
 #include "linear/ordering.hpp"
+#include "linear/saddle_point.hpp"
+#include "problems/families.hpp"
 #include "support/lcp.hpp"
 
 namespace perpend::test {
@@ -82,6 +84,32 @@ TEST_CASE("auto and the iterative solver move on from a symmetric matrix that pr
   for (Eigen::Index i = 0; i < matrix.rows(); ++i) matrix.coeffRef(i, i) = 3.9;
   CHECK(plain_error(LinearSolver::automatic, matrix) < 1e-9);
   CHECK(plain_error(LinearSolver::iterative, matrix) < 1e-6);
+}
+
+TEST_CASE("saddle-point systems are solved with either sign, whatever is dropped or shifted") {
+  const SparseMatrix control = problems::make_lcp("control", 20).M;
+  constexpr int primal = 800;
+  Vector signs = Vector::Ones(control.rows());
+  for (const double sign : {1.0, -1.0}) {
+    signs.tail(400).setConstant(sign);
+    const SparseMatrix jacobian = scale_rows(signs, control);
+    REQUIRE(make_saddle_point(jacobian) != nullptr);
+    LinearContext context;
+    NewtonSystem system(context);
+    Random random(6);
+    for (int round = 0; round < 4; ++round) {
+      Vector a = Vector::Zero(control.rows());
+      Vector b = Vector::Ones(control.rows());
+      for (int i = 400; i < (round == 0 ? primal : control.rows()); ++i) {
+        if (round >= 2) a[i] = random.uniform(0, round == 2 ? 1e-3 : -1e-3);
+        if (!random.chance(0.2)) continue;
+        a[i] = 1;
+        b[i] = 0;
+      }
+      CHECK(newton_error(system, jacobian, a, b) < 1e-6);
+    }
+  }
+  CHECK(make_saddle_point(grid_matrix(5)) == nullptr);
 }
 
 TEST_CASE("a named solver refuses a matrix that it cannot take") {

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "linear/band.hpp"
+#include "linear/saddle_point.hpp"
 
 namespace perpend {
 namespace {
@@ -45,7 +46,7 @@ void NewtonSystem::set_jacobian(const SparseMatrix& jacobian) {
     build_pattern();
   }
   const bool same_choice = context_->choice == LinearSolver::automatic || context_->choice == kind_;
-  const bool lost_symmetry = symmetric_form_ && symmetry_of(jacobian) == Symmetry::none;
+  const bool lost_symmetry = symmetric_form_ && !saddle_point_ && symmetry_of(jacobian) == Symmetry::none;
   if (!backend_ || !same_choice || lost_symmetry) choose_backend();
 }
 
@@ -73,7 +74,7 @@ void NewtonSystem::build_pattern() {
 void NewtonSystem::choose_backend() {
   backend_.reset();
   kind_ = context_->choice;
-  symmetric_form_ = false;
+  symmetric_form_ = saddle_point_ = false;
   if (kind_ == LinearSolver::automatic || kind_ == LinearSolver::band) {
     BandLayout layout = find_band_layout(matrix_);
     if (kind_ == LinearSolver::band && !layout.fits(matrix_)) {
@@ -87,6 +88,9 @@ void NewtonSystem::choose_backend() {
       return;
     }
   }
+  if (kind_ == LinearSolver::automatic) backend_ = make_saddle_point(*jacobian_);
+  symmetric_form_ = saddle_point_ = backend_ != nullptr;
+  if (saddle_point_) return;
   symmetric_form_ = kind_ != LinearSolver::umfpack && symmetry_of(*jacobian_) != Symmetry::none;
   if (kind_ == LinearSolver::cholmod && !symmetric_form_) {
     throw std::invalid_argument("linear_solver is cholmod, but the matrix is not symmetric; use auto or umfpack");

@@ -43,6 +43,7 @@ class NewtonSystem {
   std::unique_ptr<Backend> backend_;
   LinearSolver kind_ = LinearSolver::automatic;
   bool symmetric_form_ = false;
+  bool saddle_point_ = false;  ///< Such a matrix is brought to the symmetric form too, up to signs.
   bool found_indefinite_ = false;
   // Of the symmetric form: whether a row gives its unknown outright, and what it was divided by.
   Array<std::uint8_t> outright_;
