@@ -43,6 +43,23 @@ TEST_CASE("active-set does not cycle on P-matrices that are far from diagonally 
   }
 }
 
+TEST_CASE("active-set solves tridiagonal problems, whole or with entries missing, with and without a need to pivot") {
+  for (int seed = 0; seed < 60; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const int size = random.integer(2, 700);
+    // Both are P-matrices, but elimination without pivoting is unstable on the second.
+    SparseMatrix matrix =
+        seed % 3 == 0 ? tridiagonal(size, -1, 2.1, -1) : tridiagonal(size, 1, seed % 3 == 1 ? 3 : 0.2, -1);
+    if (seed % 2 == 0) matrix.prune([&](auto i, auto j, double /*value*/) { return i == j || i % 50 != 0; });
+    const auto [problem, solution] = plant(random, matrix, {.boxed = seed % 4 < 2});
+    const Result result = solve(problem, {.method = Method::active_set});
+    REQUIRE(result.solved());
+    CHECK(distance(result.x, solution) < 1e-8);
+    CHECK(distance(result.f, evaluate(problem.M, problem.q, result.x)) < 1e-14);
+  }
+}
+
 TEST_CASE("active-set leaves a cycle of undamped steps") {
   // From any corner, undamped steps on this P-matrix go round three guesses for ever.
   const Lcp problem{mat({{1, 2, 0}, {0, 1, 2}, {2, 0, 1}}), vec({-1, -1, -1})};

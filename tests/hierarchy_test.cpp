@@ -59,7 +59,8 @@ TEST_CASE("the fields of elasticity are found from the matrix, and none in a sca
   const NodeLayout layout = find_node_layout(problems::make_lcp("signorini", 10).M);
   CHECK(layout.fields == 3);
   CHECK(layout.interleaved);
-  for (const char* family : {"ball", "mesh", "mixed", "ball3d"}) CHECK(find_node_layout(problems::make_lcp(family, 24).M).fields == 1);
+  for (const char* family : {"ball", "mesh", "mixed", "ball3d"})
+    CHECK(find_node_layout(problems::make_lcp(family, 24).M).fields == 1);
 }
 
 }  // namespace perpend::test

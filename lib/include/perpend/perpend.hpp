@@ -7,4 +7,5 @@
 #include <perpend/problems.hpp>
 #include <perpend/result.hpp>
 #include <perpend/solve.hpp>
+#include <perpend/solver.hpp>
 #include <perpend/types.hpp>

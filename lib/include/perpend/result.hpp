@@ -54,7 +54,7 @@ struct Result {
 struct Verdict {
   bool solved = false;
   double residual = 0;     ///< The natural residual; infinite if x or F(x) is not finite.
-  Eigen::Index worst = 0;  ///< The unknown, counted from 0, that is furthest from passing.
+  Eigen::Index worst = 0;  ///< If not solved, the unknown, counted from 0, that is furthest from passing.
   std::string message{};
 };
 

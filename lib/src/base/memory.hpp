@@ -2,6 +2,7 @@
 // large blocks ask for huge pages and are not zeroed.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <new>
 #include <perpend/types.hpp>
@@ -42,6 +43,18 @@ using Values = std::span<double>;
 using ConstValues = std::span<const double>;
 inline Values values_of(Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
 inline ConstValues values_of(const Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
+
+/// Calls body(part) for consecutive pieces of [0, size), where part(vector) is that piece as an Eigen array. A piece
+/// stays in the first-level cache, so several vectorized passes over it read memory only once.
+template <class Body>
+void in_pieces(Index size, Body body) {
+  constexpr Index piece = 512;
+  for (Index begin = 0; begin < size; begin += piece) {
+    body([begin, count = std::min(piece, size - begin)](const Vector& vector) {
+      return vector.array().segment(begin, count);
+    });
+  }
+}
 
 /// An uninitialized vector.
 Vector make_vector(Index size);

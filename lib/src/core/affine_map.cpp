@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/tridiagonal.hpp"
 #include "core/validation.hpp"
 
 namespace perpend {
@@ -21,6 +22,16 @@ void for_each_term(const SparseMatrix& matrix, const Vector& x, Visit visit) {
     if (factor == 0) continue;
     for (int k = start[j], end = start[j + 1]; k < end; ++k) visit(row[k], value[k], factor);
   }
+}
+
+Vector row_norms(const std::string& name, const SparseMatrix& matrix, bool tridiagonal) {
+  if (tridiagonal) {
+    Vector norms = make_vector(matrix.rows());
+    Tridiagonal(matrix).sum_rows([](double entry, Index /*j*/) { return std::abs(entry); },
+                                 [&](Index i, double sum) { norms[i] = sum; });
+    if (std::isfinite(norms.sum())) return norms;
+  }
+  return checked_row_norms(name, matrix);
 }
 
 std::string shape_text(const SparseMatrix& matrix) {
@@ -42,14 +53,21 @@ void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
                                 shape_text(*matrix_));
   }
   std::unique_ptr<SparseMatrix> owned;
-  if (!is_canonical(matrix)) {
+  bool tridiagonal = is_whole_tridiagonal(matrix);
+  if (!tridiagonal && !is_canonical(matrix)) {
     owned = std::make_unique<SparseMatrix>();
     canonicalize(name_, matrix, *owned);
-  } else if (storage == Storage::copy) {
-    owned = std::make_unique<SparseMatrix>(matrix);
   }
-  row_weights_ = checked_row_norms(name_, owned ? *owned : matrix);
+  if (auto whole = std::make_unique<SparseMatrix>();
+      !tridiagonal && complete_tridiagonal(owned ? *owned : matrix, *whole)) {
+    owned = std::move(whole);
+    tridiagonal = true;
+  }
+  if (!owned && storage == Storage::copy) owned = std::make_unique<SparseMatrix>(matrix);
+  row_weights_ = row_norms(name_, owned ? *owned : matrix, tridiagonal);
+  largest_row_norm_ = row_weights_.size() == 0 ? 0 : row_weights_.maxCoeff();
   row_weights_ = row_weights_.cwiseInverse().cwiseMin(std::numeric_limits<double>::max());
+  tridiagonal_ = tridiagonal;
   owned_ = std::move(owned);
   matrix_ = owned_ ? owned_.get() : &matrix;
 }
@@ -65,6 +83,11 @@ Vector AffineMap::unit_row_weights() const {
 
 void AffineMap::apply(const Vector& x, Vector& f) const {
   if (f.size() != q_.size()) f = make_vector(q_.size());
+  if (tridiagonal_) {
+    Tridiagonal(*matrix_).sum_rows([&](double entry, Index j) { return entry * x[j]; },
+                                   [&](Index i, double sum) { f[i] = sum + q_[i]; });
+    return;
+  }
   f.setZero();
   for_each_term(*matrix_, x, [sum = f.data()](int i, double entry, double factor) { sum[i] += entry * factor; });
   f += q_;
@@ -86,6 +109,11 @@ void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
 
 Vector AffineMap::term_sizes(const Vector& x) const {
   Vector sizes = make_vector(q_.size());
+  if (tridiagonal_) {
+    Tridiagonal(*matrix_).sum_rows([&](double entry, Index j) { return std::abs(entry * x[j]); },
+                                   [&](Index i, double sum) { sizes[i] = sum + std::abs(q_[i]); });
+    return sizes;
+  }
   sizes = q_.cwiseAbs();
   for_each_term(*matrix_, x, [&](int i, double entry, double factor) { sizes[i] += std::abs(entry * factor); });
   return sizes;

@@ -28,6 +28,9 @@ class AffineMap {
   [[nodiscard]] const Vector& row_weights() const { return row_weights_; }
   /// The same with 1 for an empty row, for scaling the rows themselves.
   [[nodiscard]] Vector unit_row_weights() const;
+  [[nodiscard]] double largest_row_norm() const { return largest_row_norm_; }
+  /// Whether matrix() can be read as a Tridiagonal.
+  [[nodiscard]] bool is_tridiagonal() const { return tridiagonal_; }
 
   void apply(const Vector& x, Vector& f) const;
   /// As if computed in twice the precision and then rounded.
@@ -41,6 +44,8 @@ class AffineMap {
   const SparseMatrix* matrix_ = nullptr;
   Vector q_;
   Vector row_weights_;
+  double largest_row_norm_ = 0;
+  bool tridiagonal_ = false;
 };
 
 }  // namespace perpend

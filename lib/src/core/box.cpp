@@ -24,7 +24,12 @@ namespace {
 void Box::clip(Vector& x) const { x = x.cwiseMax(lower).cwiseMin(upper); }
 
 bool Box::contains(const Vector& x) const {
-  return (x.array() >= lower.array()).all() && (x.array() <= upper.array()).all();
+  bool inside = true;
+  in_pieces(size(), [&](auto part) {
+    const bool finite = std::isfinite(part(x).sum()) || part(x).allFinite();
+    inside = inside && finite && (part(x) - part(lower)).min(part(upper) - part(x)).minCoeff() >= 0;
+  });
+  return inside;
 }
 
 Vector Box::start(const Vector& x0) const {

@@ -13,6 +13,7 @@ struct Box {
 
   [[nodiscard]] Index size() const { return lower.size(); }
   void clip(Vector& x) const;
+  /// False also if x is not finite.
   [[nodiscard]] bool contains(const Vector& x) const;
   /// The caller's start, or 0 if it is empty, validated and clipped.
   [[nodiscard]] Vector start(const Vector& x0) const;

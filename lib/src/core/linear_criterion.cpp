@@ -12,10 +12,19 @@ namespace {
 
 double largest_magnitude(const Vector& x) { return x.size() == 0 ? 0 : x.cwiseAbs().maxCoeff(); }
 
-/// The largest magnitude of median(x - lower, f, x - upper).
-template <class Values>
-double largest_natural(const Box& box, const Vector& x, const Values& f) {
-  return f.array().max(x.array() - box.upper.array()).min(x.array() - box.lower.array()).abs().maxCoeff();
+/// The multiple of eps * (|M||x| + |q|) by which rounding may have changed F.
+constexpr double rounding_doubt = 4;
+
+/// The magnitudes of median(x - lower, f, x - upper) in one piece of the vectors.
+template <class Part, class Piece>
+auto natural_sizes(const Part& part, const Box& box, const Vector& x, const Piece& f) {
+  return f.max(part(x) - part(box.upper)).min(part(x) - part(box.lower)).abs();
+}
+
+double largest_natural(const Box& box, const Vector& x, const Vector& f) {
+  double largest = 0;
+  in_pieces(x.size(), [&](auto part) { largest = std::max(largest, natural_sizes(part, box, x, part(f)).maxCoeff()); });
+  return largest;
 }
 
 }  // namespace
@@ -38,6 +47,12 @@ UnitFreeLimit LinearCriterion::unit_free_limit() const {
   const Vector reference = box().start({});
   Vector scaled;
   map_->apply(reference, scaled);
+  if (!blocks_ && weights.size() > 0 && weights.maxCoeff() < std::numeric_limits<double>::max()) {
+    scaled.array() *= weights.array();
+    const double drive = largest_natural(box(), reference, scaled);
+    if (drive < infinity) return {drive, largest_magnitude(reference), reference.size()};
+    map_->apply(reference, scaled);
+  }
   for (Index row = 0; row < scaled.size(); ++row) {
     const bool empty_row = weights[row] == std::numeric_limits<double>::max();
     scaled[row] *= empty_row && scaled[row] != 0 ? infinity : weights[row];
@@ -58,16 +73,45 @@ bool LinearCriterion::evaluate(const Vector& x, Vector& f) const {
 }
 
 Measure LinearCriterion::screen(const Vector& x, const Vector& f) const {
-  if (x.size() == 0) return {.residual = 0, .excess = 0};
-  const double room = (x - box().lower).cwiseMin(box().upper - x).minCoeff();
-  if (!std::isfinite(x.sum() + f.sum()) || room < 0) return {};
-  const auto largest = [&](const auto& rows) {
-    return blocks_ ? largest_natural(box(), x, blocks_->least(rows)) : largest_natural(box(), x, rows);
-  };
-  const double residual = largest(f);
+  if (blocks_ && !f.allFinite()) return {};
+  const Vector& weights = map_->row_weights();
+  const Vector least = blocks_ ? blocks_->least(f) : Vector();
+  const Vector& values = blocks_ ? least : f;
+  bool sound = true;
+  double residual = 0;
+  double error = 0;
+  double x_size = 0;
+  in_pieces(x.size(), [&](auto part) {
+    sound = sound && std::isfinite((part(x) + part(values)).sum()) &&
+            (part(x) - part(box().lower)).min(part(box().upper) - part(x)).minCoeff() >= 0;
+    residual = std::max(residual, natural_sizes(part, box(), x, part(values)).maxCoeff());
+    if (tolerance_) return;
+    x_size = std::max(x_size, part(x).abs().maxCoeff());
+    if (!blocks_) error = std::max(error, natural_sizes(part, box(), x, part(f) * part(weights)).maxCoeff());
+  });
+  if (!sound) return {};
   if (tolerance_) return {.residual = residual, .excess = excess_over(residual, *tolerance_)};
-  const double error = largest(f.cwiseProduct(map_->row_weights()));
-  return {.residual = residual, .excess = excess_over(error, unit_free_(largest_magnitude(x)))};
+  if (blocks_) error = largest_natural(box(), x, blocks_->least(f.cwiseProduct(weights)));
+  return {.residual = residual, .excess = excess_over(error, unit_free_(x_size))};
+}
+
+bool LinearCriterion::passes_clearly(const Vector& x, const Vector& f, const Measure& screened) const {
+  if (blocks_ || screened.excess > 1) return false;
+  const double x_size = largest_magnitude(x);
+  if (tolerance_) {
+    const double terms = (map_->largest_row_norm() * x_size) + largest_magnitude(map_->q());
+    return screened.residual + (rounding_doubt * epsilon * terms) <= *tolerance_;
+  }
+  const Vector& weights = map_->row_weights();
+  Vector terms = map_->term_sizes(x);
+  terms.array() *= weights.array();
+  bool passes = std::isfinite(terms.sum());
+  in_pieces(x.size(), [&](auto part) {
+    const auto error =
+        natural_sizes(part, box(), x, part(f) * part(weights)) + (rounding_doubt * epsilon * part(terms));
+    passes = passes && (error - unit_free_.each(x_size, part(terms))).maxCoeff() <= 0;
+  });
+  return passes;
 }
 
 Measure LinearCriterion::worst_case(const Vector& x, const Vector& f, const Vector& terms, double doubt) const {
@@ -98,8 +142,9 @@ Measure LinearCriterion::worst_case(const Vector& x, const Vector& f, const Vect
 }
 
 Measure LinearCriterion::examine(const Vector& x, const Vector& f) const {
+  if (const Measure screened = screen(x, f); passes_clearly(x, f, screened)) return screened;
   const Vector terms = map_->term_sizes(x);
-  const Measure cautious = worst_case(x, f, terms, 4);
+  const Measure cautious = worst_case(x, f, terms, rounding_doubt);
   if (cautious.excess <= 1) return cautious;
   const Measure plain = worst_case(x, f, terms, 0);
   if (plain.excess > 1) return plain;

@@ -30,6 +30,8 @@ class LinearCriterion final : public Criterion {
   LinearCriterion(const AffineMap& map, const Box& box, const Blocks* blocks, std::optional<double> tolerance);
 
   [[nodiscard]] UnitFreeLimit unit_free_limit() const;
+  /// A vectorized test that most solutions of a plain LCP pass, with room for rounding. It proves nothing if it fails.
+  [[nodiscard]] bool passes_clearly(const Vector& x, const Vector& f, const Measure& screened) const;
   /// The largest excess, when each F_i may be off by `doubt` times the bound on its rounding error.
   [[nodiscard]] Measure worst_case(const Vector& x, const Vector& f, const Vector& terms, double doubt) const;
 

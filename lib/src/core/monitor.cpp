@@ -1,5 +1,6 @@
 #include "core/monitor.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/messages.hpp"
@@ -65,8 +66,8 @@ void Monitor::consider(const Vector& x, const Vector& f) {
 
 void Monitor::consider_clipped(const Vector& x) {
   latest_ = {};
-  if (!x.allFinite()) return;
   const bool inside = criterion_->box().contains(x);
+  if (!inside && !x.allFinite()) return;
   if (!inside) {
     copy_vector(x, clipped_);
     criterion_->box().clip(clipped_);
@@ -100,6 +101,13 @@ bool Monitor::keep_going(const Vector& x, const Vector& f) {
 bool Monitor::keep_going(const Vector& x) {
   if (finished()) return false;
   consider_clipped(x);
+  return count_iteration();
+}
+
+bool Monitor::begin(const Vector& x) {
+  if (finished()) return false;
+  if (!std::ranges::equal(values_of(x), values_of(best_x_))) return keep_going(x);
+  latest_ = best_;
   return count_iteration();
 }
 

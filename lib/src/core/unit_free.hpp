@@ -29,6 +29,11 @@ class UnitFreeLimit {
   [[nodiscard]] double operator()(double x_size, double terms = infinity) const {
     return std::max(digits * std::min(drive_, terms), std::min(rounding * x_size, largest_excuse_));
   }
+  /// The same for an Eigen array of terms.
+  template <class Terms>
+  [[nodiscard]] auto each(double x_size, const Terms& terms) const {
+    return (digits * terms.min(drive_)).max((*this)(x_size, 0));
+  }
 
  private:
   static constexpr double digits = 1e-9;

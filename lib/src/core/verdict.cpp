@@ -8,7 +8,7 @@ namespace perpend {
 
 Judgement judge(const Criterion& criterion, const Vector& x, Vector& f) {
   const Box& box = criterion.box();
-  for (Index i = 0; i < x.size(); ++i) {
+  for (Index i = box.contains(x) ? x.size() : 0; i < x.size(); ++i) {
     if (!std::isfinite(x[i])) return {.measure = {.worst = i}, .defect = "is not finite"};
     if (x[i] < box.lower[i] || x[i] > box.upper[i]) {
       return {.measure = {.worst = i}, .defect = "lies outside its bounds"};

@@ -2,7 +2,7 @@
 
 #include "core/linear_criterion.hpp"
 #include "core/options.hpp"
-#include "methods/active_set.hpp"
+#include "methods/active_set/active_set.hpp"
 #include "methods/entropy/entropy.hpp"
 #include "methods/hybrid.hpp"
 #include "methods/interior_point/interior_point.hpp"

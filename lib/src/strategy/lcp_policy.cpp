@@ -10,7 +10,7 @@ namespace {
 constexpr Index least_diffusive_size = 150;
 constexpr Index least_general_size = 5000;
 
-constexpr int quick_band_steps = 10;
+constexpr int quick_band_steps = 20;
 constexpr int multilevel_steps = 100;
 constexpr int active_set_steps = 100;
 
@@ -19,8 +19,7 @@ bool suits_multilevel(LcpEngine& engine, const LinearProblem& problem, const Opt
       options.linear_solver == LinearSolver::automatic || options.linear_solver == LinearSolver::iterative;
   if (!may_iterate || problem.size() < least_diffusive_size) return false;
   const MatrixTraits& traits = engine.traits(problem);
-  return traits.positive_diagonal &&
-         (traits.diffusive || (problem.size() >= least_general_size && !traits.narrow_band));
+  return traits.suits_hierarchy && (traits.diffusive || problem.size() >= least_general_size);
 }
 
 }  // namespace
@@ -38,9 +37,11 @@ void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, 
   if (monitor.finished()) return;
 
   if (suits_multilevel(engine, problem, context.options)) {
-    // From a good start, as in time stepping, a few band factorizations beat even a ready hierarchy.
-    if (engine.traits(problem).narrow_band && !problem.box().is_default_start(x))
+    if (engine.traits(problem).narrow_band) {
+      // Here a factorization costs less than a V-cycle, so coarse levels only serve to find the free boundary.
+      if (problem.box().is_default_start(x)) attempt(Method::multilevel, 0);
       attempt(Method::active_set, quick_band_steps);
+    }
     attempt(Method::multilevel, multilevel_steps);
     if (!monitor.finished()) engine.release_hierarchy();
   }

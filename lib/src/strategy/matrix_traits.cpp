@@ -20,27 +20,34 @@ bool nearly_sums_to_zero(const LinearProblem& problem, Index i) {
   return std::abs(sum) * problem.map().row_weights()[i] < 0.15;
 }
 
-}  // namespace
-
-MatrixTraits traits_of(const LinearProblem& problem) {
+bool has_positive_diagonal(const LinearProblem& problem) {
   const SparseMatrix& matrix = problem.matrix();
-  const Box& box = problem.box();
   const int* start = matrix.outerIndexPtr();
   const int* row = matrix.innerIndexPtr();
   for (int j = 0; j < matrix.cols(); ++j) {
     int k = start[j];
     while (k < start[j + 1] && row[k] < j) ++k;
     const bool positive = k < start[j + 1] && row[k] == j && matrix.valuePtr()[k] > 0;
-    if (!positive && box.lower[j] != box.upper[j]) return {};
+    if (!positive && problem.box().lower[j] != problem.box().upper[j]) return false;
   }
-  const Bandwidths widths = bandwidths_of(matrix);
+  return true;
+}
+
+}  // namespace
+
+MatrixTraits traits_of(const LinearProblem& problem) {
+  const SparseMatrix& matrix = problem.matrix();
   int balanced = 0;
   for (int sample = 0; sample < sampled_rows && problem.size() > 0; ++sample) {
     balanced += static_cast<int>(nearly_sums_to_zero(problem, static_cast<Index>(scramble(sample) % problem.size())));
   }
-  return {.positive_diagonal = true,
-          .narrow_band = std::max(widths.lower, widths.upper) <= widest_narrow_band,
-          .diffusive = 2 * balanced > sampled_rows};
+  MatrixTraits traits{.narrow_band = problem.map().is_tridiagonal(), .diffusive = 2 * balanced > sampled_rows};
+  if (!traits.narrow_band) {
+    const Bandwidths widths = bandwidths_of(matrix);
+    traits.narrow_band = std::max(widths.lower, widths.upper) <= widest_narrow_band;
+  }
+  traits.suits_hierarchy = (traits.diffusive || !traits.narrow_band) && has_positive_diagonal(problem);
+  return traits;
 }
 
 }  // namespace perpend

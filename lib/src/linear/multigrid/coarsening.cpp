@@ -47,8 +47,7 @@ void decide(const LevelMatrix& matrix, const Couplings& couplings, int i, Array<
 
 Couplings find_couplings(const LevelMatrix& matrix, double strength, const Team& team) {
   const Rows<double>& rows = matrix.rows;
-  Couplings couplings{.threshold = Array<double>(matrix.size()),
-                      .carry = Array<double>(matrix.size())};
+  Couplings couplings{.threshold = Array<double>(matrix.size()), .carry = Array<double>(matrix.size())};
   team.for_each(matrix.size(), [&](int i) {
     double most_negative = 0;
     double negative = 0;

@@ -4,6 +4,30 @@
 
 namespace perpend {
 
+// Where the fine unknowns are not coupled to each other, as in a chain or a five-point stencil, the coarse operator is
+// their Schur complement. Block elimination then replaces both sweeps, at a third of their cost and with no error.
+void Hierarchy::eliminate_and_descend(int level, const double* rhs, double* x) {
+  const LevelMatrix& matrix = levels_[level].matrix;
+  const int* fine = levels_[level].eliminable.data();
+  const int* fine_of = levels_[level].transfer.fine_of.data();
+  const auto fine_size = static_cast<int>(levels_[level].eliminable.size());
+  Level& coarse = levels_[level + 1];
+  const int coarse_size = coarse.matrix.size();
+  team_.for_each(coarse_size, [=](int c) { x[fine_of[c]] = 0; });
+  team_.for_each(fine_size, [=, &matrix](int k) { x[fine[k]] = matrix.inverse[fine[k]] * rhs[fine[k]]; });
+  team_.for_each(coarse_size, [=, &matrix, &coarse](int c) {
+    const int i = fine_of[c];
+    coarse.rhs[c] = matrix.is_dropped(i) ? 0 : rhs[i] - matrix.rows.dot(i, x);
+  });
+  cycle(level + 1, coarse.rhs, coarse.x);
+  team_.for_each(coarse_size,
+                 [=, &matrix, &coarse](int c) { x[fine_of[c]] = matrix.is_dropped(fine_of[c]) ? 0 : coarse.x[c]; });
+  team_.for_each(fine_size, [=, &matrix](int k) {
+    const int i = fine[k];
+    if (!matrix.is_dropped(i)) x[i] = matrix.inverse[i] * (rhs[i] - matrix.rows.dot(i, x));
+  });
+}
+
 void Hierarchy::cycle(int level, ConstValues rhs, Values x) {
   const LevelMatrix& matrix = levels_[level].matrix;
   const bool is_last = level + 1 == depth();
@@ -13,6 +37,10 @@ void Hierarchy::cycle(int level, ConstValues rhs, Values x) {
   }
   const double* b = rhs.data();
   double* z = x.data();
+  if (!levels_[level].eliminable.empty()) {
+    eliminate_and_descend(level, b, z);
+    return;
+  }
   matrix.order.sweep<Direction::forward>(team_, [&matrix, b, z](int i) {
     z[i] = matrix.is_dropped(i) ? 0 : matrix.inverse[i] * (b[i] - matrix.earlier_dot(i, z));
   });

@@ -25,10 +25,27 @@ bool touches_flag(const Rows<Value>& rows, int i, const std::uint8_t* flags) {
 bool plan_transfer(const LevelMatrix& matrix, const MultigridSettings& settings, const Team& team, Transfer& transfer) {
   const Couplings couplings = find_couplings(matrix, settings.strength, team);
   Splitting splitting = split(matrix, couplings);
-  if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * matrix.size()) return false;
-  transfer.interpolation = make_interpolation(matrix, couplings, splitting, settings.interpolation_points, settings.symmetric, team);
+  if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * matrix.size())
+    return false;
+  transfer.interpolation =
+      make_interpolation(matrix, couplings, splitting, settings.interpolation_points, settings.symmetric, team);
   transfer.fine_of = std::move(splitting.fine_of);
   return true;
+}
+
+Array<int> find_eliminable(const LevelMatrix& matrix, const Transfer& transfer, const Team& team) {
+  const auto coarse_size = static_cast<int>(transfer.fine_of.size());
+  if (5 * coarse_size < 2 * matrix.size()) return {};  // Too few to separate all the others.
+  Flags is_fine(matrix.size(), 1);
+  for (const int i : transfer.fine_of) is_fine[i] = 0;
+  Array<int> fine(matrix.size() - coarse_size + 1);
+  for (int i = 0, count = 0; i < matrix.size(); count += is_fine[i++]) fine[count] = i;
+  fine.pop_back();
+  const int coupled = team.sum_ranges(static_cast<int>(fine.size()), [&](int begin, int end) {
+    return static_cast<int>(std::any_of(fine.begin() + begin, fine.begin() + end,
+                                        [&](int i) { return touches_flag(matrix.rows, i, is_fine.data()); }));
+  });
+  return coupled == 0 ? std::move(fine) : Array<int>();
 }
 
 }  // namespace
@@ -49,6 +66,7 @@ void Hierarchy::add_level(LevelMatrix matrix) {
   const int work_size = levels_.empty() ? 0 : size;  // The caller brings the finest level's vectors.
   levels_.push_back({.matrix = std::move(matrix),
                      .transfer = {},
+                     .eliminable = {},
                      .dropped = Flags(size, 0),
                      .changed = Flags(size),
                      .affected = Flags(size),
@@ -67,6 +85,7 @@ bool Hierarchy::coarsen(const MultigridSettings& settings) {
     spread_over_fields(transfer, settings.fields, team_);
   }
   transfer.restriction = transpose(transfer.interpolation, static_cast<int>(transfer.fine_of.size()));
+  levels_.back().eliminable = find_eliminable(fine, transfer, team_);
   add_level(galerkin_.form(fine, transfer));
   return true;
 }

@@ -47,6 +47,8 @@ class Hierarchy {
   struct Level {
     LevelMatrix matrix;
     Transfer transfer;
+    /// The unknowns that are not coarse, if no two of them are coupled; else empty.
+    Array<int> eliminable;
     Flags dropped;
     Flags changed;   ///< Rows whose values or whose `dropped` flag changed.
     Flags affected;  ///< Those, and the rows coupled to an unknown whose flag changed.
@@ -60,6 +62,7 @@ class Hierarchy {
   int apply_flags(int level, const Flags* dropped, bool rows_changed);
   void reform_below(int level);
   void factor_coarsest();
+  void eliminate_and_descend(int level, const double* rhs, double* x);
 
   Team team_;
   std::vector<Level> levels_;

@@ -73,8 +73,7 @@ class Interpolator {
     double sum = 0;
     for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
       const int coarse = splitting_->coarse_of[rows.column[k]];
-      const int kept =
-          static_cast<int>(coarse >= 0) & static_cast<int>(couplings_->is_strong(i, rows.value[k]));
+      const int kept = static_cast<int>(coarse >= 0) & static_cast<int>(couplings_->is_strong(i, rows.value[k]));
       room.column[count] = coarse;
       room.value[count] = -rows.value[k];
       sum -= kept * rows.value[k];

@@ -85,18 +85,18 @@ LevelMatrix nodal_matrix(const LevelMatrix& matrix, int fields, const Team& team
 
 void spread_over_fields(Transfer& transfer, int fields, const Team& team) {
   const Rows<float> nodal = std::move(transfer.interpolation);
-  transfer.interpolation = assemble_rows<float>(
-      team, nodal.size() * fields, static_cast<std::size_t>(nodal.entries()) * fields,
-      [&](int i, int /*worker*/, RowWriter<float>& writer) {
-        const int first = nodal.start[i / fields];
-        const int count = nodal.start[(i / fields) + 1] - first;
-        const auto room = writer.room(count);
-        for (int k = 0; k < count; ++k) {
-          room.column[k] = (nodal.column[first + k] * fields) + (i % fields);
-          room.value[k] = nodal.value[first + k];
-        }
-        writer.finish(count);
-      });
+  transfer.interpolation =
+      assemble_rows<float>(team, nodal.size() * fields, static_cast<std::size_t>(nodal.entries()) * fields,
+                           [&](int i, int /*worker*/, RowWriter<float>& writer) {
+                             const int first = nodal.start[i / fields];
+                             const int count = nodal.start[(i / fields) + 1] - first;
+                             const auto room = writer.room(count);
+                             for (int k = 0; k < count; ++k) {
+                               room.column[k] = (nodal.column[first + k] * fields) + (i % fields);
+                               room.value[k] = nodal.value[first + k];
+                             }
+                             writer.finish(count);
+                           });
   Array<int> fine_of;
   for (const int node : transfer.fine_of) {
     for (int field = 0; field < fields; ++field) fine_of.push_back((node * fields) + field);

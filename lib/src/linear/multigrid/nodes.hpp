@@ -15,7 +15,9 @@ struct NodeLayout {
 
   [[nodiscard]] int node_of(int unknown) const { return interleaved ? unknown / fields : unknown % nodes; }
   [[nodiscard]] int field_of(int unknown) const { return interleaved ? unknown % fields : unknown / nodes; }
-  [[nodiscard]] int unknown(int node, int field) const { return interleaved ? (node * fields) + field : (field * nodes) + node; }
+  [[nodiscard]] int unknown(int node, int field) const {
+    return interleaved ? (node * fields) + field : (field * nodes) + node;
+  }
 };
 
 /// A constant in any one field costs no energy, so most rows sum to zero over each other field's columns. The columns

@@ -10,7 +10,8 @@ namespace {
 
 /// The coarsest problem starts from nothing, but its steps cost nothing either.
 constexpr int coarsest_steps = 30;
-constexpr StepGoal coarse_goal{.reduction = 0.1, .settled_reduction = 0.1, .most_iterations = 3};
+constexpr StepGoal first_goal{.reduction = 0.1, .settled_reduction = 0.1, .most_iterations = 3};
+constexpr StepGoal later_goal{.reduction = 0.1, .settled_reduction = 1, .most_iterations = 3};
 
 /// Tightens the coarse bounds where a fine unknown has less room than all those it is interpolated from. A spike or a
 /// thin ridge between coarse unknowns would otherwise go unseen. `sign` is 1 for lower bounds and -1 for upper ones.
@@ -59,8 +60,9 @@ void CoarsePass::improve(const LevelProblem& problem, int steps, const std::func
   // A step on a level nearly as large as the finest is better spent on the finest.
   if (3 * problem.size() > hierarchy_->matrix(0).size()) steps = 1;
   if (problem.size() <= CoarsestSolver::largest_size) steps = coarsest_steps;
-  for (int step = 0; step < steps; ++step) {
-    if (stepper_->step(coarse_goal, has_time).changes == 0 && step > 0) return;
+  stepper_->step(first_goal, has_time);
+  for (int step = 1; step < steps; ++step) {
+    if (stepper_->step(later_goal, has_time).changes == 0) return;
   }
 }
 

@@ -49,6 +49,7 @@ struct Multilevel::Setup {
   Hierarchy hierarchy;
   Stepper stepper;
   CoarsePass coarse_pass;
+  bool holds_solution = false;  ///< Whether the last run ended solved, with its active set still dropped.
 };
 
 class Multilevel::Run {
@@ -63,22 +64,29 @@ class Multilevel::Run {
         level_(setup.finest.load(problem, x, setup.hierarchy.team())) {}
 
   Stop run() {
-    setup_.stepper.begin(level_);
+    const bool resumes = std::exchange(setup_.holds_solution, false) && !is_cold_;
+    if (resumes) {
+      setup_.stepper.resume(level_);
+    } else {
+      setup_.stepper.begin(level_);
+    }
     if (is_cold_) take_coarse_pass();
     StepReport step;
     while (report()) {
       if (has_stalled(step)) return Stop::no_progress;
       if (front_is_creeping(step)) take_coarse_pass();
-      step = setup_.stepper.step(goal(), has_time_);
+      step = setup_.stepper.step(goal(resumes && monitor_.iteration() == 0), has_time_);
     }
+    setup_.holds_solution = monitor_.reason() == Stop::solved && monitor_.iteration() > 0;
     return monitor_.reason();
   }
 
  private:
-  [[nodiscard]] StepGoal goal() const {
+  [[nodiscard]] StepGoal goal(bool predicts) const {
     const double needed = std::clamp(0.2 / monitor_.latest().excess, 1e-12, 0.2);
-    return {.reduction = std::max(needed, unsettled_reduction),
-            .settled_reduction = needed,
+    const double reduction = std::max(needed, predicts ? predictor_reduction : unsettled_reduction);
+    return {.reduction = reduction,
+            .settled_reduction = predicts ? reduction : needed,
             .most_iterations = parameters_.krylov_iterations};
   }
 
@@ -116,6 +124,7 @@ class Multilevel::Run {
   }
 
   static constexpr double unsettled_reduction = 0.03;
+  static constexpr double predictor_reduction = 1e-3;
   static constexpr int most_passes = 4;
   static constexpr int most_idleness = 32;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/numbers.hpp"
 #include "core/line_search.hpp"
@@ -41,14 +42,16 @@ void Stepper::smooth() {
   matrix.order.sweep<Direction::backward>(team_, [&matrix, x, project](int i) { project(i, matrix.rows.dot(i, x)); });
 }
 
+template <bool after_step>
 Stepper::Change Stepper::evaluate() {
   const LevelMatrix& matrix = hierarchy_->matrix(problem_.level);
   const LevelProblem problem = problem_;
   return team_.sum(problem.size(), [this, &matrix, problem](int i) {
     const double x = problem.x[i];
     const double f = f_[i] = matrix.row_dot(i, problem.x.data()) + problem.q[i];
-    const double moved = x - previous_x_[i];
     const double error = natural_component(x, f / matrix.diagonal[i], problem.lower[i], problem.upper[i]);
+    if constexpr (!after_step) return Change{.squared_residual = error * error};
+    const double moved = x - previous_x_[i];
     return Change{.energy = moved * (f + previous_f_[i]) / 2,
                   .rounding = std::abs(moved) * 4 * matrix.diagonal[i] * std::abs(x),
                   .squared_residual = error * error};
@@ -57,18 +60,29 @@ Stepper::Change Stepper::evaluate() {
 
 void Stepper::begin(const LevelProblem& problem) {
   problem_ = problem;
+  resumed_ = false;
   smooth();
-  team_.for_each(problem.size(), [this](int i) { previous_x_[i] = previous_f_[i] = 0; });
-  squared_residual_ = evaluate().squared_residual;
+  measure_start();
+}
+
+void Stepper::resume(const LevelProblem& problem) {
+  problem_ = problem;
+  resumed_ = true;
+  measure_start();
+}
+
+void Stepper::measure_start() {
+  squared_residual_ = evaluate<false>().squared_residual;
   allowed_squared_residual_ = first_allowance * squared_residual_;
 }
 
 int Stepper::truncate() {
   const LevelProblem problem = problem_;
-  team_.for_each(problem.size(), [this, problem](int i) {
+  team_.for_each(problem.size(), [this, problem, resumed = std::exchange(resumed_, false)](int i) {
     const double x = previous_x_[i] = problem.x[i];
     const double f = f_[i];
-    const bool presses = (x <= problem.lower[i] && f >= 0) || (x >= problem.upper[i] && f <= 0);
+    const bool presses = resumed ? dropped_[i] != 0 && is_at_bound(x, problem.lower[i], problem.upper[i])
+                                 : (x <= problem.lower[i] && f >= 0) || (x >= problem.upper[i] && f <= 0);
     dropped_[i] = static_cast<std::uint8_t>(presses);
     residual_[i] = presses ? 0 : -f;
     correction_[i] = 0;
@@ -97,13 +111,14 @@ bool Stepper::try_length(double length) {
     problem.x[i] = clip(previous_x_[i] + (length * correction_[i]), problem.lower[i], problem.upper[i]);
   });
   smooth();
-  const Change change = evaluate();
+  const Change change = evaluate<true>();
   squared_residual_ = change.squared_residual;
   return symmetric_ ? change.energy <= epsilon * change.rounding : squared_residual_ <= allowed_squared_residual_;
 }
 
 StepReport Stepper::step(const StepGoal& goal, const std::function<bool()>& has_time) {
   StepReport report{.changes = truncate()};
+  if (report.changes == 0 && goal.settled_reduction >= 1) return report;
   correct(report.changes == 0 ? goal.settled_reduction : goal.reduction, goal.most_iterations, has_time, report);
   f_.swap(previous_f_);
   allowed_squared_residual_ = std::max(allowance_decay * allowed_squared_residual_, squared_residual_);

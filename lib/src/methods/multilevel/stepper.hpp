@@ -15,7 +15,7 @@ namespace perpend {
 
 struct StepGoal {
   double reduction = 0;          ///< Of the linear residual, while the set of dropped unknowns is still changing.
-  double settled_reduction = 0;  ///< Once it is not.
+  double settled_reduction = 0;  ///< Once it is not. With 1, such a step does nothing.
   int most_iterations = 0;
 };
 
@@ -33,6 +33,10 @@ class Stepper {
 
   /// Smooths a new point, which lies inside the bounds, and makes it the one that step() works on.
   void begin(const LevelProblem& problem);
+  /// Takes up the finest level again after its data changed. The point is not smoothed, and the next step drops just
+  /// those unknowns that were dropped before and still lie on a bound. It thus follows the old solution's derivative;
+  /// a fresh guess would mistake the disturbance for a move of the free boundary.
+  void resume(const LevelProblem& problem);
   StepReport step(const StepGoal& goal, const std::function<bool()>& has_time);
 
   /// Ax + q at the current point, in as many leading entries as the level has unknowns.
@@ -53,6 +57,8 @@ class Stepper {
   };
 
   void smooth();
+  void measure_start();
+  template <bool after_step>
   Change evaluate();
   int truncate();
   void correct(double reduction, int most_iterations, const std::function<bool()>& has_time, StepReport& report);
@@ -69,6 +75,7 @@ class Stepper {
   Array<double> correction_;
   Array<double> residual_;
   Flags dropped_;
+  bool resumed_ = false;
   double squared_residual_ = 0;
   double allowed_squared_residual_ = 0;
 };

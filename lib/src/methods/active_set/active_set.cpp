@@ -5,18 +5,18 @@
 // by a fixed factor, so the two phases cannot cycle either.
 //
 // Rows are scaled to unit norm throughout, so the iterates do not depend on their units.
-#include "methods/active_set.hpp"
+#include "methods/active_set/active_set.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <limits>
 #include <unordered_set>
 
 #include "base/numbers.hpp"
 #include "core/fischer_burmeister.hpp"
 #include "core/line_search.hpp"
 #include "core/pointwise.hpp"
+#include "methods/active_set/tridiagonal_steps.hpp"
 
 namespace perpend {
 namespace {
@@ -34,7 +34,7 @@ class ActiveSet {
         context_(context),
         monitor_(context.monitor),
         x_(x),
-        weights_(problem.map().row_weights()),
+        weights_(problem.map().unit_row_weights()),
         sides_(x.size(), Side::free),
         flips_(x.size(), 0) {
     for (Vector* vector : {&a_, &b_, &step_}) *vector = make_vector(x.size());
@@ -43,7 +43,6 @@ class ActiveSet {
   }
 
   Stop run() {
-    if (!monitor_.keep_going(x_, f_)) return monitor_.reason();
     while (true) {
       if (const auto stop = take_full_steps()) return *stop;
       x_ = anchor_;
@@ -59,13 +58,8 @@ class ActiveSet {
     Index fresh_changes = 0;  ///< Of unknowns that have seldom changed before.
   };
 
-  /// An empty row keeps its own units.
-  [[nodiscard]] double weight(Index i) const {
-    return weights_[i] < std::numeric_limits<double>::max() ? weights_[i] : 1;
-  }
-
   [[nodiscard]] Linearization merit_term(Index i, const Vector& x, const Vector& f) const {
-    return fischer_burmeister(x[i], weight(i) * f[i], box_.lower[i], box_.upper[i]);
+    return fischer_burmeister(x[i], weights_[i] * f[i], box_.lower[i], box_.upper[i]);
   }
 
   /// The 2-norm of the Fischer-Burmeister residual.
@@ -78,15 +72,20 @@ class ActiveSet {
   [[nodiscard]] double distance() const {
     double sum = 0;
     for (Index i = 0; i < x_.size(); ++i)
-      sum += std::abs(natural_component(x_[i], weight(i) * f_[i], box_.lower[i], box_.upper[i]));
+      sum += std::abs(natural_component(x_[i], weights_[i] * f_[i], box_.lower[i], box_.upper[i]));
     return sum;
+  }
+
+  /// An empty row with any F at all sends its unknown to a bound.
+  [[nodiscard]] Side side_of(Index i) const {
+    return predicted_side(x_[i], f_[i] * problem_.map().row_weights()[i], box_.lower[i], box_.upper[i]);
   }
 
   Guess guess_sides() {
     Guess guess;
     for (Index i = 0; i < x_.size(); ++i) {
       const bool fixed = box_.lower[i] == box_.upper[i];
-      const Side side = fixed ? Side::lower : predicted_side(x_[i], f_[i] * weights_[i], box_.lower[i], box_.upper[i]);
+      const Side side = fixed ? Side::lower : side_of(i);
       if (side != Side::free) guess.hash += scramble((2 * i) + static_cast<int>(side));
       if (side == sides_[i]) continue;
       sides_[i] = side;
@@ -106,7 +105,7 @@ class ActiveSet {
       const Linearization row = fill(i);
       step_[i] = row.value;
       a_[i] = row.a + (shift * row.b);
-      b_[i] = row.b * weight(i);
+      b_[i] = row.b * weights_[i];
     }
     const Factoring factoring = refactor ? context_.newton.factor(a_, b_) : Factoring::ok;
     if (factoring != Factoring::ok) return stop_after(factoring);
@@ -119,7 +118,8 @@ class ActiveSet {
   /// False if the guess gives no usable system.
   bool full_step(bool refactor) {
     const auto fill = [&](Index i) {
-      return sides_[i] == Side::free ? Linearization{-weight(i) * f_[i], 0, 1} : Linearization{bound(i) - x_[i], 1, 0};
+      return sides_[i] == Side::free ? Linearization{-weights_[i] * f_[i], 0, 1}
+                                     : Linearization{bound(i) - x_[i], 1, 0};
     };
     const auto attempt = [&](bool factor) {
       if (newton_step(shift_, factor, fill)) return false;
@@ -190,7 +190,7 @@ class ActiveSet {
   bool report_snapped() {
     trial_x_ = x_;
     for (Index i = 0; i < x_.size(); ++i) {
-      const Side side = predicted_side(x_[i], f_[i] * weights_[i], box_.lower[i], box_.upper[i]);
+      const Side side = side_of(i);
       if (side != Side::free) trial_x_[i] = side == Side::lower ? box_.lower[i] : box_.upper[i];
     }
     return monitor_.keep_going(trial_x_);
@@ -217,7 +217,7 @@ class ActiveSet {
   const Context& context_;
   Monitor& monitor_;
   Vector& x_;
-  const Vector& weights_;
+  Vector weights_;
   Array<Side> sides_;
   Array<std::uint8_t> flips_;
   Vector f_, a_, b_, step_;
@@ -230,6 +230,11 @@ class ActiveSet {
 }  // namespace
 
 Stop run_active_set(const LinearProblem& problem, Vector& x, const Context& context) {
+  if (!context.monitor.begin(x)) return context.monitor.reason();
+  const LinearSolver solver = context.options.linear_solver;
+  if (problem.map().is_tridiagonal() && (solver == LinearSolver::automatic || solver == LinearSolver::band)) {
+    if (const auto stop = take_tridiagonal_steps(problem, x, context)) return *stop;
+  }
   return ActiveSet(problem, x, context).run();
 }
 

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <perpend/solver.hpp>
+
+#include "core/box.hpp"
+#include "core/monitor.hpp"
+
+namespace perpend::detail {
+
+/// What a Solver keeps: a validated problem of some class, its engine, the options and the last point.
+class SolverState {
+ public:
+  explicit SolverState(const Options& options) { set_options(options); }
+  SolverState(const SolverState&) = delete;
+  SolverState& operator=(const SolverState&) = delete;
+  virtual ~SolverState() = default;
+
+  Result solve(const Vector* x0);
+  void set_options(const Options& options);
+  void update_bounds(const Vector& lower, const Vector& upper);
+  virtual void update_q(const Vector& q) = 0;
+  virtual void update_matrix(const SparseMatrix& matrix) = 0;
+
+  /// Refuses a call from inside one of this solver's own callbacks.
+  void require_idle() const;
+
+ protected:
+  [[nodiscard]] virtual const Box& box() const = 0;
+  virtual void set_bounds(const Vector& lower, const Vector& upper) = 0;
+  virtual Result solve_from(const Vector& x0, const Options& options, Monitor::Clock::time_point start) = 0;
+
+  void set_start(const Vector& x0) { last_ = box().start(x0); }
+
+ private:
+  Options options_;
+  Vector last_;  ///< Empty before the first solve.
+  bool solving_ = false;
+};
+
+/// Throws std::invalid_argument for a Solver that was moved from or is busy.
+SolverState& usable(SolverState* state);
+
+}  // namespace perpend::detail
