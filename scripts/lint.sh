@@ -42,7 +42,7 @@ if ((${#python[@]})); then
 fi
 if ((${#cpp[@]})); then
   # Afresh, to find the packages installed above.
-  if [[ -f $build/compile_commands.json ]]; then cmake "$build" >/dev/null; else configure; fi
+  if [[ -f $build/compile_commands.json ]]; then cmake "$build" >/dev/null; else configure -DPERPEND_WITH_PETSC=ON; fi
   lint scripts/clang_tidy.py "$build" "${cpp[@]}"
 fi
 

@@ -88,7 +88,7 @@ def draw_scaling(points: list[Point]) -> Figure:
 
 
 def draw_profile(points: list[Point]) -> Figure:
-    """After Dolan and Moré: the share of the problems that a solver solves within a factor of the fastest one's time."""
+    """The share of the problems that each solver solves within a factor of the fastest one's time."""
     times: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
     for point in points:
         times[point.family, point.size][point.solver] = point.seconds

@@ -44,7 +44,7 @@ Measurement warm_solve(const Request& request) {
   Measurement measurement{.n = result.x.size()};
   std::vector<double> times(moves);
   for (double& time : times) {
-    std::rotate(problem.lower.begin(), problem.lower.begin() + 1, problem.lower.end());
+    std::ranges::rotate(problem.lower.data(), problem.lower.data() + 1, problem.lower.data() + problem.lower.size());
     time = seconds_of([&] {
       solver.update_bounds(problem.lower, problem.upper);
       result = solver.solve();

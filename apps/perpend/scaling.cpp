@@ -134,7 +134,10 @@ std::string csv_text(const problems::Family& family, const std::vector<Series>& 
 
 /// A regular file is replaced whole or not at all.
 void write_csv(const std::filesystem::path& file, const std::string& text) {
-  if (is_standard_output(file)) return fmt::print("{}", text);
+  if (is_standard_output(file)) {
+    fmt::print("{}", text);
+    return;
+  }
   const bool in_place = is_other(status(file));
   const std::filesystem::path target = in_place ? file : weakly_canonical(file);
   const std::string written = in_place ? file.string() : fmt::format("{}.{}.tmp", target.string(), getpid());

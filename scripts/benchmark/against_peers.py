@@ -9,7 +9,7 @@ from measuring import Bench, Problem, Setup
 from setups import OURS
 from tables import Report, digits, megabytes, ratio, time_of
 
-Case = tuple[Problem, Sequence[Setup], float]
+Case = tuple[Problem, Sequence[Setup], float | None]
 
 
 def against_petsc(bench: Bench, report: Report, title: str, cases: Sequence[Case], unit: float = 1) -> None:
@@ -22,12 +22,12 @@ def against_petsc(bench: Bench, report: Report, title: str, cases: Sequence[Case
         report.row(
             *(problem, f"{ours.n:,}", time_of(ours, unit), ours.iterations, megabytes(ours)),
             *(peer.setup, time_of(peer, unit), peer.iterations, megabytes(peer)),
-            *(digits(speedup), report.at_least(f"{problem} against PETSc", speedup, target)),
+            *(digits(speedup), report.at_least(f"{problem} against PETSc", speedup, target) if target else "none"),
         )
 
 
 def large(bench: Bench, report: Report) -> None:
-    """the families at benchmark size, against the fastest PETSc set-up known for each"""
+    """the families at benchmark size, against the PETSc set-ups for which the targets were set"""
     cases: list[Case] = [
         (bench.problem("ball", 511), [setups.RSLS_HYPRE], 15),
         (bench.problem("two-sided", 511), [setups.TRON_ICC], 10),
@@ -43,9 +43,17 @@ def large(bench: Bench, report: Report) -> None:
     against_petsc(bench, report, "Large problems", cases)
 
 
+def retuned(bench: Bench, report: Report) -> None:
+    """the obstacle problems among them, against PETSc with looser inner solves, which is faster still"""
+    tron = (setups.TRON_LOOSE_HYPRE, setups.TRON_LOOSE_ICC)
+    cases: list[Case] = [(bench.problem(family, 511), tron, None) for family in ("ball", "two-sided", "torsion")]
+    cases.append((bench.problem("convection", 511), [setups.RSLS_LOOSE_HYPRE], None))
+    against_petsc(bench, report, "Large problems, against PETSc with looser inner solves", cases)
+
+
 def irregular(bench: Bench, report: Report) -> None:
     """unstructured meshes, rough coefficients and mixed derivatives, against the fastest of several PETSc set-ups"""
-    symmetric = (setups.RSLS_LOOSE_HYPRE, setups.RSLS_ICC, setups.TRON_ICC, setups.GPCG)
+    symmetric = (setups.TRON_LOOSE_HYPRE, setups.TRON_LOOSE_ICC, setups.RSLS_LOOSE_HYPRE, setups.GPCG)
     cases: list[Case] = [
         (bench.problem("mesh", 383), symmetric, 3),
         (bench.problem("rough", 383), symmetric, 3),
@@ -65,7 +73,7 @@ def small(bench: Bench, report: Report) -> None:
         *((name, square, setups.NONSYMMETRIC) for name in ("convection", "mixed")),
         ("ball3d", (10, 21), setups.SYMMETRIC[:3]),
         ("signorini", (7, 14), setups.SYMMETRIC[:3]),
-        ("string", (1000, 10_000), (setups.GPCG, setups.TRON_ICC, setups.RSLS_LU)),
+        ("string", (1000, 10_000), (setups.GPCG, setups.TRON_LOOSE_ICC, setups.RSLS_LU)),
         ("tridiagonal", (1000, 10_000), setups.BANDED),
         ("control", (19, 57), setups.INDEFINITE),
         ("trajectory", (200, 2000), setups.INDEFINITE),

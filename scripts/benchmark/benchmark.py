@@ -16,6 +16,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         against_peers.large,
+        against_peers.retuned,
         against_peers.linear,
         against_peers.irregular,
         against_peers.geometric,

@@ -28,10 +28,12 @@ RSLS_ORDERED_LU = petsc("rsls + ordered LU", f"{DIRECT} -pc_type lu -pc_factor_m
 RSLS_UMFPACK = petsc("rsls + UMFPACK", f"{DIRECT} -pc_type lu -pc_factor_mat_solver_type umfpack")
 RSLS_KLU = petsc("rsls + KLU", f"{DIRECT} -pc_type lu -pc_factor_mat_solver_type klu")
 TRON_ICC = petsc("TRON + ICC", "tao -tao_type tron -pc_type icc")
+TRON_LOOSE_ICC = petsc("TRON + ICC, rtol 0.01", "tao -tao_type tron -pc_type icc -ksp_rtol 1e-2")
+TRON_LOOSE_HYPRE = petsc("TRON + hypre, rtol 0.01", "tao -tao_type tron -pc_type hypre -ksp_rtol 1e-2")
 GPCG = petsc("GPCG", "tao -tao_type gpcg")
 
 # The set-ups worth trying on each kind of matrix, the likeliest first.
-SYMMETRIC = (RSLS_ICC, TRON_ICC, GPCG, RSLS_LOOSE_HYPRE, RSLS_ORDERED_LU)
+SYMMETRIC = (TRON_LOOSE_ICC, GPCG, RSLS_ICC, TRON_ICC, TRON_LOOSE_HYPRE, RSLS_ORDERED_LU)
 NONSYMMETRIC = (RSLS_ILU, RSLS_LOOSE_HYPRE, RSLS_ORDERED_LU)
 BANDED = (RSLS_LU, RSLS_ILU)
 INDEFINITE = (RSLS_UMFPACK, RSLS_KLU)
