@@ -90,6 +90,16 @@ TEST_CASE("multilevel copes with obstacles and loads too fine for a coarse level
   expect_few_steps(problem, 10);
 }
 
+TEST_CASE("a repeated coarse pass does not undo what the steps found at a spike") {
+  Lcp problem = problems::make_lcp("ball", 255);
+  Random random(1);
+  for (int k = 0; k < 30; ++k) {
+    double& bound = problem.lower[random.integer(0, (255 * 255) - 1)];
+    bound = std::max(bound, 0.0) + random.uniform(0, 1);
+  }
+  expect_few_steps(problem, 9);
+}
+
 TEST_CASE("multilevel takes boundary conditions in every usual form") {
   Lcp fixed = problems::make_lcp("ball", grid_side);
   Lcp identity_rows = fixed;

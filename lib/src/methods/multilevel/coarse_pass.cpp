@@ -33,6 +33,20 @@ void carry_peaks(const Transfer& transfer, ConstValues bounds, ConstValues x, do
   }
 }
 
+/// Zeroes the force with which a bound holds a fine unknown, unless all those it is interpolated from are held too. The
+/// coarse level would take it for a load on free unknowns, and so move away even from the exact solution.
+void hide_reactions(const Transfer& transfer, const LevelProblem& fine, const Team& team, Vector& f) {
+  const Rows<float>& interpolation = transfer.interpolation;
+  team.for_each(fine.size(), [&](int i) {
+    const ConstValues bounds = f[i] > 0 ? fine.lower : fine.upper;
+    if (fine.x[i] != bounds[i]) return;
+    for (int k = interpolation.start[i]; k < interpolation.start[i + 1]; ++k) {
+      const int parent = transfer.fine_of[interpolation.column[k]];
+      if (fine.x[parent] != bounds[parent]) f[i] = 0;
+    }
+  });
+}
+
 }  // namespace
 
 CoarsePass::CoarsePass(Hierarchy& hierarchy, Stepper& stepper) : hierarchy_(&hierarchy), stepper_(&stepper) {
@@ -73,12 +87,13 @@ void CoarsePass::interpolate(const LevelData& coarse, const LevelProblem& fine) 
   });
 }
 
-void CoarsePass::run(const LevelProblem& finest, int steps, const std::function<bool()>& has_time) {
+void CoarsePass::run(const LevelProblem& finest, int steps, bool forces_known, const std::function<bool()>& has_time) {
   if (data_.empty() || steps == 0) return;
   hierarchy_->restore();
   const auto coarsest = static_cast<int>(data_.size());
   const auto problem_on = [&](int level) { return level == 0 ? finest : data_[level - 1].view(level); };
   for (int level = 0; level < coarsest; ++level) {
+    if (forces_known) hide_reactions(hierarchy_->transfer(level), problem_on(level), hierarchy_->team(), stepper_->f());
     restrict_problem(problem_on(level), data_[level]);
     stepper_->begin(problem_on(level + 1));
   }

@@ -18,7 +18,8 @@ class CoarsePass {
 
   /// Corrects the finest level's point, on which the stepper works before and after. Takes at most `steps` steps a
   /// level.
-  void run(const LevelProblem& finest, int steps, const std::function<bool()>& has_time);
+  /// `forces_known` says that the point comes from steps, so that the forces at its bounds are about right.
+  void run(const LevelProblem& finest, int steps, bool forces_known, const std::function<bool()>& has_time);
 
  private:
   void restrict_problem(const LevelProblem& fine, LevelData& coarse) const;

@@ -91,9 +91,10 @@ class Multilevel::Run {
   }
 
   void take_coarse_pass() {
-    setup_.coarse_pass.run(level_, parameters_.coarse_steps, has_time_);
+    setup_.coarse_pass.run(level_, parameters_.coarse_steps, monitor_.iteration() > 0, has_time_);
     ++passes_;
     steps_since_pass_ = 0;
+    milestone_ = infinity;  // A pass may raise the residual while it brings the free boundary nearer.
   }
 
   /// Near the solution the number of unknowns that change sides falls quickly. If it does not, the free boundary has

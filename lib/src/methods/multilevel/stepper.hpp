@@ -40,7 +40,8 @@ class Stepper {
   StepReport step(const StepGoal& goal, const std::function<bool()>& has_time);
 
   /// Ax + q at the current point, in as many leading entries as the level has unknowns.
-  [[nodiscard]] const Vector& f() const { return f_; }
+  /// Whoever changes it must call begin() before the next step.
+  Vector& f() { return f_; }
   /// The 2-norm of the natural residual there, with each row divided by its diagonal entry.
   [[nodiscard]] double residual() const { return std::sqrt(squared_residual_); }
 
