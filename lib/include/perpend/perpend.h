@@ -1,0 +1,100 @@
+/* Perpend's C interface, in C99. perpend.f90 declares the same for Fortran, and docs/c.md describes both.
+ *
+ *   perpend_solver* solver = perpend_create();
+ *   int code = perpend_set_lcp(solver, n, PERPEND_CSR, entries, starts, indices, values, q, NULL, NULL);
+ *   if (code == PERPEND_OK) code = perpend_solve(solver, NULL, x);
+ *   if (code != PERPEND_OK) puts(perpend_message(solver));
+ *   perpend_destroy(solver);
+ *
+ * Arrays are copied, so they may be changed or freed after a call. A call that is refused changes nothing. One solver
+ * serves one thread at a time, and separate solvers are independent. */
+#ifndef PERPEND_PERPEND_H
+#define PERPEND_PERPEND_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+/* What every function that returns an int returns. Only perpend_solve gives the positive codes. */
+enum {
+  PERPEND_OK = 0, /* From perpend_solve: solved. */
+  PERPEND_INFEASIBLE = 1,
+  PERPEND_ITERATION_LIMIT = 2,
+  PERPEND_TIME_LIMIT = 3,
+  PERPEND_STALLED = 4,
+  PERPEND_INTERRUPTED = 5,
+  PERPEND_EVALUATION_ERROR = 6,
+  PERPEND_BAD_INPUT = -1,
+  PERPEND_OUT_OF_MEMORY = -2,
+  PERPEND_CALLBACK_FAILED = -3,
+  PERPEND_INTERNAL_ERROR = -4
+};
+
+/* A matrix is passed as (format, entries, starts, indices, values). `starts` has one element more than there are
+ * columns (CSC) or rows (CSR), and the other two have `entries`. Indices may be unsorted, and duplicates are summed. */
+enum { PERPEND_CSC = 0, PERPEND_CSR = 1, PERPEND_CSC_ONE_BASED = 2, PERPEND_CSR_ONE_BASED = 3 };
+
+typedef struct perpend_solver perpend_solver;
+
+/* Writes F(x), or the Jacobian's values, to `out`, which arrives zero. NaN or infinity in F means that x lies outside
+ * its domain. Return 0; anything else ends the solve with PERPEND_CALLBACK_FAILED. */
+typedef int (*perpend_function)(int n, const double* x, double* out, void* data);
+/* Called after every iteration. Return 0; anything else ends the solve with PERPEND_INTERRUPTED. */
+typedef int (*perpend_progress)(int iteration, double residual, double seconds, void* data);
+
+/* As "major.minor.patch". */
+const char* perpend_version(void);
+
+/* Returns NULL if there is no memory. */
+perpend_solver* perpend_create(void);
+/* Accepts NULL. Not to be called from the solver's own callbacks. */
+void perpend_destroy(perpend_solver* solver);
+/* Why the last refused call was refused, or how the last solve ended, whichever came later. It counts rows, columns
+ * and array elements from 0, and is valid until the next call on this solver. */
+const char* perpend_message(const perpend_solver* solver);
+
+/* The names are "method", "tolerance", "linear_solver", "max_iterations", "time_limit", "threads", and the methods'
+ * parameters, such as "multilevel.strength". The value "none" lifts a tolerance or a limit. */
+int perpend_set_option(perpend_solver* solver, const char* name, const char* value);
+/* NULL removes it. */
+int perpend_set_progress(perpend_solver* solver, perpend_progress progress, void* data);
+
+/* Each of these three replaces the solver's problem, and keeps its options. A NULL `lower` means 0, and a NULL `upper`
+ * +infinity. A bound of magnitude 1e20 or more is infinite. */
+
+/* F(x) = Mx + q, where M is n by n. */
+int perpend_set_lcp(perpend_solver* solver, int n, int format, int entries, const int* starts, const int* indices,
+                    const double* values, const double* q, const double* lower, const double* upper);
+/* A vertical LCP. N has n columns, and N and q have as many rows as the n block sizes sum to. */
+int perpend_set_vlcp(perpend_solver* solver, int n, const int* block_sizes, int format, int entries, const int* starts,
+                     const int* indices, const double* values, const double* q, const double* lower);
+/* A nonlinear problem. The pattern marks where the Jacobian can be nonzero, and `jacobian` writes its `entries` values
+ * in that order. With a NULL `jacobian`, finite differences stand in, and `starts` may be NULL for no pattern. */
+int perpend_set_mcp(perpend_solver* solver, int n, int format, int entries, const int* starts, const int* indices,
+                    perpend_function function, perpend_function jacobian, void* data, const double* lower,
+                    const double* upper);
+
+/* These keep the ordering, the analysis and the last solution. Only the bounds apply to a nonlinear problem. */
+int perpend_update_q(perpend_solver* solver, const double* q);
+/* Replaces both. */
+int perpend_update_bounds(perpend_solver* solver, const double* lower, const double* upper);
+/* Of the same shape, with any pattern. */
+int perpend_update_matrix(perpend_solver* solver, int format, int entries, const int* starts, const int* indices,
+                          const double* values);
+
+/* Starts from x0 or, if that is NULL, from the last solve's point. Unless the code is negative, x gets the solution or
+ * the best point found. x0 and x may be the same array. */
+int perpend_solve(perpend_solver* solver, const double* x0, double* x);
+
+/* Of the last solve: "residual", "iterations", "factorizations" or "seconds". */
+int perpend_get_number(perpend_solver* solver, const char* name, double* value);
+/* Of the last solve: "f", with as many values as the matrix has rows, or the "certificate" of PERPEND_INFEASIBLE, with
+ * n. `size` is the length of `values`, which must be just that. */
+int perpend_get_vector(perpend_solver* solver, const char* name, int size, double* values);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif
