@@ -31,6 +31,7 @@ target_link_libraries(perpend PUBLIC Eigen3::Eigen PRIVATE $<BUILD_INTERFACE:per
 target_sources(perpend PRIVATE $<TARGET_OBJECTS:perpend_objects>)
 target_include_directories(perpend PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(perpend PUBLIC cxx_std_20)
+# Options and Result grow from one minor release to the next, so each has a file name of its own (docs/install.md).
 set_target_properties(perpend PROPERTIES VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 if(NOT APPLE)

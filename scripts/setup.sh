@@ -9,6 +9,7 @@ build=$root/build
 build_packages=(g++ cmake make libeigen3-dev libsuitesparse-dev libopenblas-dev libboost-program-options-dev libfmt-dev
   nlohmann-json3-dev doctest-dev)
 test_packages=(python3 python3-numpy python3-scipy)
+client_packages=(pkg-config gfortran clang-19)
 lint_packages=(git clang-19 clang-format-19 clang-tidy-19 libomp-19-dev shellcheck python3 python3-venv)
 petsc_packages=(libpetsc-real-dev openmpi-bin pkg-config)
 benchmark_packages=(libsiconos-numerics-dev time)

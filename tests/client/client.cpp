@@ -82,6 +82,29 @@ void solve_nonlinear(int n) {
   }
 }
 
+void solve_repeatedly(int n) {
+  const perpend::Lcp problem = halves(n);
+  perpend::Solver solver(problem);
+  perpend::Result result = solver.solve();
+  use_up(result.x, Vector::Constant(n, 0.5), "Solver::solve");
+  solver.update_q(Vector(problem.q / 2));
+  solver.update_matrix(perpend::SparseMatrix(2 * problem.M));
+  result = solver.solve(problem.upper);
+  use_up(result.x, Vector::Constant(n, 0.125), "Solver::solve from a start");
+  solver.update_bounds(problem.upper);
+  result = solver.solve();
+  use_up(result.f, Vector::Constant(n, 3.5), "a Solver's f");
+
+  solver = perpend::Solver(perpend::Vlcp{problem.M, problem.q, std::vector<int>(n, 1)});
+  result = solver.solve();
+  use_up(result.x, Vector::Constant(n, 0.5), "a vertical Solver's x");
+
+  const perpend::Mcp cubes{.function = [](const Vector& x, Vector& f) { f = Vector(x.array().cube() - 8); }};
+  solver = perpend::Solver(cubes, problem.upper, {.tolerance = 1e-12});
+  result = solver.solve();
+  use_up(result.x, Vector::Constant(n, 2), "a nonlinear Solver's x");
+}
+
 void read_files(const std::filesystem::path& folder, int n) {
   const perpend::Lcp problem = halves(n);
   perpend::write_problem(folder, problem, problem.upper);
@@ -116,6 +139,7 @@ int main(int argc, char** argv) {
       solve_plain(n);
       solve_vertical(n);
       solve_nonlinear(n);
+      solve_repeatedly(n);
       read_files(argv[1], n);
     }
   } catch (const std::exception& error) {
