@@ -105,6 +105,17 @@ void solve_repeatedly(int n) {
   use_up(result.x, Vector::Constant(n, 2), "a nonlinear Solver's x");
 }
 
+void differentiate(int n) {
+  perpend::Solver solver(halves(n));
+  solver.solve();
+  perpend::Derivative derivative = solver.derivative({.q = Vector::Ones(n)});
+  use_up(derivative.x, Vector::Constant(n, -0.5), "Derivative::x");
+  perpend::Adjoint adjoint = solver.adjoint(Vector::Ones(n));
+  use_up(adjoint.q, Vector::Constant(n, -0.5), "Adjoint::q");
+  use_up(adjoint.lower, Vector::Zero(n), "Adjoint::lower");
+  use_up(adjoint.upper, Vector::Zero(n), "Adjoint::upper");
+}
+
 void read_files(const std::filesystem::path& folder, int n) {
   const perpend::Lcp problem = halves(n);
   perpend::write_problem(folder, problem, problem.upper);
@@ -140,6 +151,7 @@ int main(int argc, char** argv) {
       solve_vertical(n);
       solve_nonlinear(n);
       solve_repeatedly(n);
+      differentiate(n);
       read_files(argv[1], n);
     }
   } catch (const std::exception& error) {

@@ -6,6 +6,7 @@
 #include <perpend/parameters.hpp>
 #include <perpend/problems.hpp>
 #include <perpend/result.hpp>
+#include <perpend/sensitivity.hpp>
 #include <perpend/solve.hpp>
 #include <perpend/solver.hpp>
 #include <perpend/types.hpp>

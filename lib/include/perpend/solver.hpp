@@ -9,6 +9,7 @@
 #include <perpend/options.hpp>
 #include <perpend/problems.hpp>
 #include <perpend/result.hpp>
+#include <perpend/sensitivity.hpp>
 #include <perpend/types.hpp>
 
 namespace perpend {
@@ -22,6 +23,8 @@ PERPEND_API std::shared_ptr<SolverState> make_state(const Mcp& problem, const Mc
                                                     const Options& options);
 /// A null x0 means the last solution.
 PERPEND_API std::shared_ptr<Result> solve(SolverState* state, const Vector* x0);
+PERPEND_API std::shared_ptr<Derivative> derivative(SolverState* state, const Change& change);
+PERPEND_API std::shared_ptr<Adjoint> adjoint(SolverState* state, const Vector& weights);
 
 }  // namespace detail
 
@@ -57,6 +60,12 @@ class Solver {
   /// Of the same shape, with any pattern. Not for a nonlinear problem.
   PERPEND_API void update_matrix(const SparseMatrix& matrix);
   PERPEND_API void update_options(const Options& options);
+
+  /// The derivative of the last solution along a change of the data. Throws std::invalid_argument unless the last solve
+  /// succeeded and the data are as they were, and std::runtime_error if the free unknowns' matrix is singular.
+  Derivative derivative(const Change& change) { return detail::adopt(detail::derivative(state_.get(), change)); }
+  /// The gradients of weights'x, for the price of one derivative. Throws likewise.
+  Adjoint adjoint(const Vector& weights) { return detail::adopt(detail::adjoint(state_.get(), weights)); }
 
  private:
   std::unique_ptr<Mcp> functions_;

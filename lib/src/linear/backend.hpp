@@ -34,6 +34,8 @@ class Backend {
   virtual Factoring factor(const SparseMatrix& matrix) = 0;
   /// Overwrites the right-hand side with the solution. False if an iteration did not converge.
   virtual bool solve(Vector& rhs) = 0;
+  /// The same for the transpose. The default serves the backends that take only symmetric matrices.
+  virtual bool solve_transposed(Vector& rhs) { return solve(rhs); }
 };
 
 /// Cholesky. Reads the lower triangle of a symmetric matrix.

@@ -62,6 +62,22 @@ class Band final : public Backend {
     return true;
   }
 
+  bool solve_transposed(Vector& rhs) override {
+    for (Index i = 0; i < size_; ++i) work_[place(i)] = rhs[i];
+    for (Index j = 0; j < size_; ++j) {
+      const double* column = diagonal(j);
+      for (Index k = 1, above = std::min(upper_, j); k <= above; ++k) work_[j] -= column[-k] * work_[j - k];
+      work_[j] *= column[0];
+    }
+    for (Index j = size_ - 1; j >= 0; --j) {
+      const double* column = diagonal(j);
+      for (Index k = 1, below = std::min(lower_, size_ - 1 - j); k <= below; ++k) work_[j] -= column[k] * work_[j + k];
+      std::swap(work_[j], work_[j + pivots_[j]]);
+    }
+    for (Index i = 0; i < size_; ++i) rhs[i] = work_[place(i)] * row_scale_[i];
+    return true;
+  }
+
  private:
   [[nodiscard]] Index place(Index i) const { return position_.empty() ? i : position_[i]; }
   /// Entry (j + k, j) is diagonal(j)[k].

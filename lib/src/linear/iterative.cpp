@@ -51,6 +51,7 @@ class Iterative final : public Backend {
     matrix_ = &matrix;
     hierarchy_.reset();
     incomplete_.reset();
+    of_transpose_.reset();
     if (!multigrid_failed_) {
       SparseMatrix transposed;
       transpose_matrix(matrix, transposed);
@@ -77,6 +78,17 @@ class Iterative final : public Backend {
     }
     return incomplete_ && incomplete_->usable() &&
            converge(*make_conjugate_residual(size, window, Team()), *incomplete_, rhs);
+  }
+
+  bool solve_transposed(Vector& rhs) override {
+    if (symmetric_) return solve(rhs);
+    if (!of_transpose_) {
+      transpose_matrix(*matrix_, transpose_);
+      auto backend = std::make_unique<Iterative>(false, *context_);
+      if (backend->factor(transpose_) != Factoring::ok) return false;
+      of_transpose_ = std::move(backend);
+    }
+    return of_transpose_->solve(rhs);
   }
 
  private:
@@ -113,6 +125,8 @@ class Iterative final : public Backend {
   bool multigrid_failed_ = false;
   std::optional<Hierarchy> hierarchy_;
   std::optional<IncompleteLuSystem> incomplete_;
+  SparseMatrix transpose_;
+  std::unique_ptr<Backend> of_transpose_;
 };
 
 }  // namespace

@@ -42,6 +42,7 @@ void NewtonSystem::set_jacobian(const SparseMatrix& jacobian) {
   jacobian_ = &jacobian;
   if (jacobian_pattern_.update(jacobian) || diagonal_.empty()) {
     backend_.reset();
+    factored_ = false;
     found_indefinite_ = false;
     build_pattern();
   }
@@ -74,7 +75,7 @@ void NewtonSystem::build_pattern() {
 void NewtonSystem::choose_backend() {
   backend_.reset();
   kind_ = context_->choice;
-  symmetric_form_ = saddle_point_ = false;
+  factored_ = symmetric_form_ = saddle_point_ = false;
   if (kind_ == LinearSolver::automatic || kind_ == LinearSolver::band) {
     BandLayout layout = find_band_layout(matrix_);
     if (kind_ == LinearSolver::band && !layout.fits(matrix_)) {
@@ -122,15 +123,32 @@ void NewtonSystem::assemble_symmetric(const Vector& a, const Vector& b) {
   for (Index j = 0; j < a.size(); ++j) matrix_.valuePtr()[diagonal_[j]] += a[j] / divisor_[j];
 }
 
-Factoring NewtonSystem::factor_assembled(const Vector& a, const Vector& b) {
+void NewtonSystem::assemble(const Vector& a, const Vector& b) {
+  factored_ = false;
   if (symmetric_form_) {
     assemble_symmetric(a, b);
   } else {
     assemble_general(a, b);
   }
+}
+
+Factoring NewtonSystem::factor_assembled(const Vector& a, const Vector& b) {
+  assemble(a, b);
   if (!Eigen::Map<const Vector>(matrix_.valuePtr(), matrix_.nonZeros()).allFinite()) return Factoring::singular;
   ++context_->factorizations;
-  return backend_->factor(matrix_);
+  const Factoring outcome = backend_->factor(matrix_);
+  factored_ = outcome == Factoring::ok;
+  return outcome;
+}
+
+bool NewtonSystem::holds(const SparseMatrix& jacobian, const Vector& a, const Vector& b) {
+  if (!factored_ || jacobian_ != &jacobian) return false;
+  set_jacobian(jacobian);  // The object may have been given another pattern since.
+  if (!factored_) return false;
+  const Array<double> factored(matrix_.valuePtr(), matrix_.valuePtr() + matrix_.nonZeros());
+  assemble(a, b);
+  factored_ = std::equal(factored.begin(), factored.end(), matrix_.valuePtr());
+  return factored_;
 }
 
 Factoring NewtonSystem::factor(const Vector& a, const Vector& b) {
@@ -156,6 +174,21 @@ bool NewtonSystem::solve(Vector& rhs) {
   if (rhs.size() == 0) return true;
   if (symmetric_form_) to_symmetric_rhs(rhs);
   return backend_->solve(rhs) && rhs.allFinite();
+}
+
+bool NewtonSystem::solve_transposed(Vector& rhs) {
+  if (rhs.size() == 0) return true;
+  if (!backend_->solve_transposed(rhs)) return false;
+  if (!symmetric_form_) return rhs.allFinite();
+  // The transpose of to_symmetric_rhs.
+  for (Index j = 0; j < rhs.size(); ++j) {
+    if (outright_[j] == 0) continue;
+    for (SparseMatrix::InnerIterator entry(*jacobian_, j); entry; ++entry) {
+      if (outright_[entry.row()] == 0) rhs[j] -= entry.value() * rhs[entry.row()];
+    }
+  }
+  rhs.array() /= divisor_.array();
+  return rhs.allFinite();
 }
 
 }  // namespace perpend

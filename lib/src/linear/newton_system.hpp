@@ -25,10 +25,15 @@ class NewtonSystem {
 
   /// Overwrites the right-hand side with the solution. False if that is not finite or an iteration did not converge.
   bool solve(Vector& rhs);
+  bool solve_transposed(Vector& rhs);
+
+  /// Whether the present factors are those of this matrix. If they are not, factor() must precede the next solve.
+  bool holds(const SparseMatrix& jacobian, const Vector& a, const Vector& b);
 
  private:
   void build_pattern();
   void choose_backend();
+  void assemble(const Vector& a, const Vector& b);
   void assemble_general(const Vector& a, const Vector& b);
   void assemble_symmetric(const Vector& a, const Vector& b);
   void to_symmetric_rhs(Vector& rhs) const;
@@ -44,6 +49,7 @@ class NewtonSystem {
   LinearSolver kind_ = LinearSolver::automatic;
   bool symmetric_form_ = false;
   bool saddle_point_ = false;  ///< Such a matrix is brought to the symmetric form too, up to signs.
+  bool factored_ = false;
   bool found_indefinite_ = false;
   // Of the symmetric form: whether a row gives its unknown outright, and what it was divided by.
   Array<std::uint8_t> outright_;

@@ -38,6 +38,17 @@ class SaddlePoint final : public Backend {
     return general_->solve(rhs);
   }
 
+  /// Transposing only changes the signs of the two coupling blocks, if that.
+  bool solve_transposed(Vector& rhs) override {
+    const auto flip_multipliers = [&] {
+      for (Index j = 0; j < rhs.size(); ++j) rhs[j] *= multiplier_[j] >= 0 ? -sign_ : 1;
+    };
+    flip_multipliers();
+    const bool solved = solve(rhs);
+    flip_multipliers();
+    return solved;
+  }
+
  private:
   /// Writes [C H^-1/2, |D|^1/2], a column for each unknown.
   bool load_gram_factor() {

@@ -37,17 +37,20 @@ class Umfpack final : public Backend {
     return status == UMFPACK_WARNING_singular_matrix ? Factoring::singular : Factoring::ok;
   }
 
-  bool solve(Vector& rhs) override {
+  bool solve(Vector& rhs) override { return solve_system(UMFPACK_A, rhs); }
+  bool solve_transposed(Vector& rhs) override { return solve_system(UMFPACK_At, rhs); }
+
+ private:
+  bool solve_system(int system, Vector& rhs) {
     copy_vector(rhs, rhs_);
     index_work_.resize(rhs.size());
     work_.resize(5 * rhs.size());  // With iterative refinement.
-    require_success(umfpack_dl_wsolve(UMFPACK_A, pattern_.start.data(), pattern_.row.data(), values_, rhs.data(),
+    require_success(umfpack_dl_wsolve(system, pattern_.start.data(), pattern_.row.data(), values_, rhs.data(),
                                       rhs_.data(), numeric_, control_.data(), nullptr, index_work_.data(),
                                       work_.data()));
     return true;
   }
 
- private:
   static void require_success(SuiteSparse_long status) {
     if (status >= UMFPACK_OK) return;
     if (status == UMFPACK_ERROR_out_of_memory) throw OutOfMemory("UMFPACK ran out of memory");

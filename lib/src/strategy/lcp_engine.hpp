@@ -34,6 +34,12 @@ class LcpEngine {
   /// Runs one method from x, as one attempt of the context's monitor.
   Stop attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context);
 
+  /// The factors that the last solve left, for use outside a solve.
+  NewtonSystem& last_step() {
+    linear_.has_time = [] { return true; };
+    return newton_;
+  }
+
  private:
   LinearContext linear_;
   NewtonSystem newton_{linear_};

@@ -2,11 +2,20 @@
 
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include "core/options.hpp"
 #include "core/pointwise.hpp"
 
 namespace perpend::detail {
+namespace {
+
+/// Keeps the flag set for as long as the result lives.
+auto raise_flag(bool& flag) {
+  return std::unique_ptr<bool, void (*)(bool*)>(&(flag = true), [](bool* raised) { *raised = false; });
+}
+
+}  // namespace
 
 void SolverState::require_idle() const {
   if (solving_) throw std::invalid_argument("the Solver is in the middle of a solve; its own callbacks may not use it");
@@ -14,21 +23,48 @@ void SolverState::require_idle() const {
 
 void SolverState::set_options(const Options& options) {
   validate_options(options);
+  if (options.linear_solver != options_.linear_solver) linearized_.reset();
   options_ = options;
 }
 
 Result SolverState::solve(const Vector* x0) {
   const auto start = Monitor::Clock::now();
-  const std::unique_ptr<bool, void (*)(bool*)> busy(&(solving_ = true), [](bool* flag) { *flag = false; });
+  const auto busy = raise_flag(solving_);
+  linearized_.reset();  // It may have borrowed the factors.
   Result result = solve_from(x0 != nullptr ? *x0 : last_, options_, start);
   copy_vector(result.x, last_);
+  why_no_solution_ = result.solved() ? "" : "the last solve ended with status " + std::string(to_string(result.status));
   return result;
+}
+
+LinearizedSolution& SolverState::linearized() {
+  if (!why_no_solution_.empty())
+    throw std::invalid_argument("there is no solution to differentiate: " + why_no_solution_);
+  const auto busy = raise_flag(solving_);
+  if (!linearized_) linearized_ = linearize(last_, options_.linear_solver);
+  return *linearized_;
+}
+
+void SolverState::forget_solution(std::string reason) {
+  linearized_.reset();
+  why_no_solution_ = std::move(reason);
+}
+
+void SolverState::update_q(const Vector& q) {
+  set_q(q);
+  forget_solution("q was updated, so call solve() first");
+}
+
+void SolverState::update_matrix(const SparseMatrix& matrix) {
+  set_matrix(matrix);
+  forget_solution("the matrix was updated, so call solve() first");
 }
 
 void SolverState::update_bounds(const Vector& lower, const Vector& upper) {
   Array<Side> sides(last_.size());
   for (Index i = 0; i < last_.size(); ++i) sides[i] = predicted_side(last_[i], 0, box().lower[i], box().upper[i]);
   set_bounds(lower, upper);
+  forget_solution("the bounds were updated, so call solve() first");
   // Contact usually persists when an obstacle moves, and a point that merely stays put would lose it.
   for (Index i = 0; i < last_.size(); ++i) {
     const double bound = sides[i] == Side::lower ? box().lower[i] : box().upper[i];

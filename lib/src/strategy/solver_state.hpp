@@ -1,9 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <perpend/solver.hpp>
+#include <string>
 
 #include "core/box.hpp"
 #include "core/monitor.hpp"
+#include "strategy/sensitivity/linearized_solution.hpp"
 
 namespace perpend::detail {
 
@@ -18,23 +21,32 @@ class SolverState {
   Result solve(const Vector* x0);
   void set_options(const Options& options);
   void update_bounds(const Vector& lower, const Vector& upper);
-  virtual void update_q(const Vector& q) = 0;
-  virtual void update_matrix(const SparseMatrix& matrix) = 0;
+  void update_q(const Vector& q);
+  void update_matrix(const SparseMatrix& matrix);
+  /// Of the last solution. Made on first use, and kept until the next solve or update.
+  LinearizedSolution& linearized();
 
   /// Refuses a call from inside one of this solver's own callbacks.
   void require_idle() const;
 
  protected:
   [[nodiscard]] virtual const Box& box() const = 0;
+  virtual void set_q(const Vector& q) = 0;
+  virtual void set_matrix(const SparseMatrix& matrix) = 0;
   virtual void set_bounds(const Vector& lower, const Vector& upper) = 0;
   virtual Result solve_from(const Vector& x0, const Options& options, Monitor::Clock::time_point start) = 0;
+  virtual std::unique_ptr<LinearizedSolution> linearize(const Vector& x, LinearSolver choice) = 0;
 
   void set_start(const Vector& x0) { last_ = box().start(x0); }
 
  private:
+  void forget_solution(std::string reason);
+
   Options options_;
   Vector last_;  ///< Empty before the first solve.
   bool solving_ = false;
+  std::string why_no_solution_ = "solve() has not been called";  ///< Empty while last_ solves the problem.
+  std::unique_ptr<LinearizedSolution> linearized_;
 };
 
 /// Throws std::invalid_argument for a Solver that was moved from or is busy.
