@@ -42,6 +42,16 @@ LinearCriterion::LinearCriterion(const AffineMap& map, const Box& box, const Blo
   if (!tolerance) unit_free_ = unit_free_limit();
 }
 
+Vector LinearCriterion::scaled_values(Vector f) const {
+  const Vector& weights = map_->row_weights();
+  for (Index row = 0; row < f.size(); ++row) {
+    const bool empty_row = weights[row] == std::numeric_limits<double>::max();
+    f[row] *= empty_row && f[row] != 0 ? infinity : weights[row];
+  }
+  if (blocks_) f = blocks_->least(f);
+  return f;
+}
+
 UnitFreeLimit LinearCriterion::unit_free_limit() const {
   const Vector& weights = map_->row_weights();
   const Vector reference = box().start({});
@@ -53,11 +63,7 @@ UnitFreeLimit LinearCriterion::unit_free_limit() const {
     if (drive < infinity) return {drive, largest_magnitude(reference), reference.size()};
     map_->apply(reference, scaled);
   }
-  for (Index row = 0; row < scaled.size(); ++row) {
-    const bool empty_row = weights[row] == std::numeric_limits<double>::max();
-    scaled[row] *= empty_row && scaled[row] != 0 ? infinity : weights[row];
-  }
-  if (blocks_) scaled = blocks_->least(scaled);
+  scaled = scaled_values(std::move(scaled));
   double drive = 0;
   for (Index i = 0; i < reference.size(); ++i) {
     const double error = std::abs(natural_component(reference[i], scaled[i], box().lower[i], box().upper[i]));
@@ -141,7 +147,39 @@ Measure LinearCriterion::worst_case(const Vector& x, const Vector& f, const Vect
   return measure;
 }
 
+double LinearCriterion::drift_excess(const Vector& x) const {
+  const Vector reference = box().start({});
+  Vector f;
+  map_->apply(reference, f);
+  const Vector before = scaled_values(f);
+  map_->apply_accurately(x, f);
+  const Vector after = scaled_values(f);
+  const double length = (x - reference).lpNorm<1>();
+  double pull = 0;
+  double error = 0;
+  double signed_error = 0;
+  for (Index i = 0; i < x.size(); ++i) {
+    if (x[i] == reference[i]) continue;
+    const double share = (x[i] - reference[i]) / length;
+    const double term = share * natural_component(x[i], after[i], box().lower[i], box().upper[i]);
+    pull += share * before[i];
+    error += std::abs(term);
+    signed_error += term;
+  }
+  return unit_free_.drift_excess(pull, error, signed_error);
+}
+
 Measure LinearCriterion::examine(const Vector& x, const Vector& f) const {
+  Measure measure = examine_rows(x, f);
+  if (tolerance_ || measure.excess > 1 || !unit_free_.is_far_out(largest_magnitude(x))) return measure;
+  if (const double drift = drift_excess(x); drift > 1) {
+    measure.excess = drift;
+    x.cwiseAbs().maxCoeff(&measure.worst);
+  }
+  return measure;
+}
+
+Measure LinearCriterion::examine_rows(const Vector& x, const Vector& f) const {
   if (const Measure screened = screen(x, f); passes_clearly(x, f, screened)) return screened;
   const Vector terms = map_->term_sizes(x);
   const Measure cautious = worst_case(x, f, terms, rounding_doubt);

@@ -27,6 +27,10 @@ class LinearCriterion final : public Criterion {
   [[nodiscard]] bool is_trivial() const { return !tolerance_ && unit_free_.drive() == 0; }
 
  private:
+  /// For each unknown, its row of f in the units of x, or the least of its rows.
+  [[nodiscard]] Vector scaled_values(Vector f) const;
+  [[nodiscard]] Measure examine_rows(const Vector& x, const Vector& f) const;
+  [[nodiscard]] double drift_excess(const Vector& x) const;
   LinearCriterion(const AffineMap& map, const Box& box, const Blocks* blocks, std::optional<double> tolerance);
 
   [[nodiscard]] UnitFreeLimit unit_free_limit() const;

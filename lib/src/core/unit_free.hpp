@@ -5,6 +5,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/memory.hpp"
 #include "base/numbers.hpp"
@@ -16,7 +17,8 @@ class UnitFreeLimit {
   UnitFreeLimit() = default;
   /// `drive` is the scaled residual at the reference point, 0 clipped to the bounds; `reference_size` is that point's
   /// largest magnitude.
-  UnitFreeLimit(double drive, double reference_size, Index unknowns) : drive_(drive) {
+  UnitFreeLimit(double drive, double reference_size, Index unknowns)
+      : drive_(drive), negligible_((1e-7 * drive) + (rounding * reference_size)) {
     // Rounding excuses a residual only while it is small beside the drive. Otherwise a point that has run off along a
     // null direction of an infeasible problem would pass. Larger problems are worse conditioned, and get more room.
     const double share = std::min(1e-2, 1e-6 * static_cast<double>(unknowns));
@@ -35,11 +37,23 @@ class UnitFreeLimit {
     return (digits * terms.min(drive_)).max((*this)(x_size, 0));
   }
 
+  /// Whether rounding could excuse errors that matter at a point of this size.
+  [[nodiscard]] bool is_far_out(double x_size) const { return drive_ > 0 && rounding * x_size > negligible_; }
+
+  /// A point that is far out must have been pulled there by the data, and its errors must cancel as rounding errors do.
+  /// One that slid along a null direction keeps the whole pull as its error. The arguments are means, weighted by the
+  /// displacement from the reference point: of the scaled F there, and of the errors without and with their signs.
+  [[nodiscard]] double drift_excess(double pull, double error, double signed_error) const {
+    return std::max(error / std::max(negligible_, 1e-2 * std::abs(pull)),
+                    std::abs(signed_error) / std::max(negligible_, 1e-5 * std::abs(pull)));
+  }
+
  private:
   static constexpr double digits = 1e-9;
   static constexpr double rounding = 16 * epsilon;
 
   double drive_ = 0;
+  double negligible_ = 0;
   double largest_excuse_ = infinity;
 };
 

@@ -22,8 +22,10 @@ void run_lcp_fallbacks(LcpEngine& engine, const LinearProblem& problem, const Co
   // This settles every monotone problem, and every problem whose linear constraints conflict.
   attempt(Method::interior_point, 500);
   // What is left is not monotone, or needs more digits than the interior-point method could give.
-  attempt(Method::active_set, 100);
+  attempt(Method::active_set, 30);
   if (problem.size() <= context.options.lemke.max_size) attempt(Method::lemke, pivot_budget(problem.size()));
+  // Without a guarantee, but its smoothing gets past some points at which the others stall.
+  attempt(Method::regularized, 200);
 }
 
 }  // namespace perpend

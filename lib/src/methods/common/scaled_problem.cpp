@@ -46,7 +46,7 @@ double likely_size(const BlockSizes& own, const BlockSizes& other) {
   const double size = std::max({own.offset, other.demand(), other.coupling * std::max(other.offset, own.demand())});
   // Where those rows hold no more than rounding errors, the unknowns go as far as their own rows push them.
   const double travel = std::min(own.widths.value() > 0 ? own.widths.value() : infinity, own.demand() / own.coupling);
-  return std::isfinite(travel) && size < 1e-13 * travel ? travel : size;
+  return std::isfinite(travel) && size < std::min(1e-13 * travel, 1e-7 * own.demand()) ? travel : size;
 }
 
 }  // namespace
@@ -86,14 +86,13 @@ ScaledProblem::ScaledProblem(const LinearProblem& problem, Scaling scaling) : or
   for (Index i = 0; i < size; ++i) lcp_.signs[i] = recovery->groups[i] % 2 == 0 ? 1 : -1;
 }
 
-/// Known are the fixed unknowns, and those whose F is a constant that a bound can meet.
+/// Known are the fixed unknowns, and those that are coupled to no other and whose constant F can be met.
 void ScaledProblem::remove_known_unknowns() {
   const Box& box = original_.box();
   const auto fixed = (box.lower.array() == box.upper.array()).eval();
-  Array<std::uint8_t> varies(box.size(), 0);
-  Array<std::uint8_t> matters(box.size(), 0);
+  Array<std::uint8_t> coupled(box.size(), 0);
   for_each_entry(original_.matrix(), [&](int i, int j, double value) {
-    if (value != 0 && !fixed[i] && !fixed[j]) varies[i] = matters[j] = 1;
+    if (value != 0 && !fixed[i] && !fixed[j]) coupled[i] = coupled[j] = 1;
   });
   known_ = fixed.select(box.lower, 0);
   Vector f;
@@ -102,16 +101,13 @@ void ScaledProblem::remove_known_unknowns() {
   for (int i = 0; i < box.size(); ++i) {
     if (fixed[i]) continue;
     const bool vanishes = std::abs(f[i]) <= 16 * epsilon * terms[i];
-    const double bound = f[i] > 0 ? box.lower[i] : box.upper[i];
-    if (varies[i] == 0 && vanishes && matters[i] == 0) {
-      known_[i] = clip(0, box.lower[i], box.upper[i]);
-    } else if (varies[i] == 0 && !vanishes && std::isfinite(bound)) {
-      known_[i] = bound;
+    const double value = vanishes ? clip(0, box.lower[i], box.upper[i]) : f[i] > 0 ? box.lower[i] : box.upper[i];
+    if (coupled[i] == 0 && std::isfinite(value)) {
+      known_[i] = value;
     } else {
       kept_.push_back(i);
     }
   }
-  original_.map().apply_accurately(known_, f);
   lcp_.matrix = principal_part(original_.matrix(), kept_);
   for (Vector* vector : {&lcp_.q, &lcp_.box.lower, &lcp_.box.upper}) vector->resize(lcp_.matrix.rows());
   for (Index k = 0; k < lcp_.size(); ++k) {

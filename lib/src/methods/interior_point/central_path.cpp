@@ -13,6 +13,9 @@ namespace {
 constexpr double least_centrality = 1e-3;
 /// The path is given up after this many steps that do not halve what remains.
 constexpr int steps_to_halve = 20;
+/// With no bounds the problem is a linear system, and later steps only refine the first.
+constexpr int most_linear_steps = 5;
+constexpr double short_step = 0.1;
 constexpr double end_of_path = 1e-40;
 
 }  // namespace
@@ -132,10 +135,9 @@ void CentralPath::predict_sides(const Direction& predictor) {
 }
 
 /// Aims at a longer step, and moves the products that would stray there back toward the target.
-void CentralPath::recentre(double target, Pairs change, Direction& direction) {
-  Direction trial;
-  trial.cure = direction.cure;
-  for (int corrector = 0; corrector < correctors_ && direction.reach < 0.9; ++corrector) {
+void CentralPath::recentre(int correctors, double target, Pairs change, Direction& direction) {
+  Direction trial{.cure = direction.cure};
+  for (int corrector = 0; corrector < correctors && direction.reach < 0.9; ++corrector) {
     const double wanted = std::min(1.0, (1.5 * direction.reach) + 0.2);
     const Pairs products = products_after(direction, wanted);
     change += (products.max(0.1 * target).min(10 * target) - products).max(-10 * target);
@@ -146,7 +148,6 @@ void CentralPath::recentre(double target, Pairs change, Direction& direction) {
 
 /// The longest step that keeps the products near their mean, and that mean from growing much.
 double CentralPath::safe_step(const Direction& direction) const {
-  if (bounds_.empty()) return 1;
   const Pairs now = gap_ * force_;
   const double mu = now.mean();
   const double centrality = std::min(least_centrality, 0.5 * now.minCoeff() / mu);
@@ -173,47 +174,59 @@ void CentralPath::move(const Direction& direction, double step) {
   }
 }
 
-bool CentralPath::advance() {
+/// Mehrotra's corrector misleads when the predictor is cut short, so after a short step come two more cautious
+/// directions. The last is Newton's own, along which a short enough step always makes progress.
+double CentralPath::correct(const Direction& predictor, Direction& best) {
   const Pairs products = gap_ * force_;
-  const double mu = mean(products);
-  Direction predictor;
-  if (idle_ >= steps_to_halve || is_cramped() || milestone_ < end_of_path || !linearize() ||
-      !solve(-products, predictor))
-    return false;
-  predict_sides(predictor);
-  if (bounds_.empty()) {
-    move(predictor, 1);
-    return ++idle_ <= 5;
-  }
-  const double predictor_step = std::min(1.0, predictor.reach);
-  const double fall = std::clamp(mean(products_after(predictor, predictor_step)) / mu, 0.0, 1.0);
-  const double target = std::max(fall * fall * fall, 1e-6) * mu;
-  const Pairs change = target - products - predictor.gap * predictor.force;
-  Direction direction;
-  direction.cure = 1 - std::min(target / mu, 0.5);  // Any faster, and x drifts off along an unbounded set of solutions.
-  if (!solve(change, direction)) return false;
-  recentre(target, change, direction);
-  double step = safe_step(direction);
-  if (step < 0.1) {
-    // The second-order term misleads when the predictor is cut short.
-    const double cautious_target = std::clamp(target, 0.1 * mu, 0.5 * mu);
-    const Pairs cautious_change =
-        cautious_target - products - predictor_step * predictor_step * predictor.gap * predictor.force;
-    if (!solve(cautious_change, predictor)) return false;
-    recentre(cautious_target, cautious_change, predictor);
-    if (const double cautious_step = safe_step(predictor); cautious_step > step) {
-      step = cautious_step;
-      std::swap(direction, predictor);
+  const double mu = products.mean();
+  const double reach = std::min(1.0, predictor.reach);
+  const double fall = std::clamp(products_after(predictor, reach).mean() / mu, 0.0, 1.0);
+  const double sigma = std::max(fall * fall * fall, 1e-6);
+  struct Recipe {
+    double sigma;
+    double curvature;
+    int correctors;
+  };
+  double best_step = 0;
+  for (const Recipe& recipe : {Recipe{sigma, 1, correctors_},
+                               Recipe{std::clamp(sigma, 0.1, 0.5), reach * reach, correctors_}, Recipe{0.5, 0, 0}}) {
+    // If the infeasibility fell faster than mu, x would drift off along an unbounded set of solutions.
+    Direction direction{.cure = 1 - std::min(recipe.sigma, 0.5)};
+    const Pairs change = (recipe.sigma * mu) - products - (recipe.curvature * predictor.gap * predictor.force);
+    if (!solve(change, direction)) break;
+    recentre(recipe.correctors, recipe.sigma * mu, change, direction);
+    if (const double step = safe_step(direction); step > best_step) {
+      best_step = step;
+      best = std::move(direction);
     }
+    if (best_step >= short_step) break;
   }
-  move(direction, step);
-  const bool cramped = step < (growth() > 30 ? 0.4 : 0.1) && infeasibility_ > 1e-3 * mu;
+  return best_step;
+}
+
+void CentralPath::record_progress(double step) {
+  const bool cramped = step < (growth() > 30 ? 4 * short_step : short_step) && infeasibility_ > 1e-3 * remaining();
   short_steps_ = cramped ? short_steps_ + 1 : 0;
   idle_ += step < 1e-3 ? 4 : 1;
   if (remaining() < milestone_ / 2) {
     milestone_ = remaining();
     idle_ = 0;
   }
+}
+
+bool CentralPath::advance() {
+  if (idle_ >= steps_to_halve || is_cramped() || milestone_ < end_of_path) return false;
+  Direction predictor;
+  if (!linearize() || !solve(-gap_ * force_, predictor)) return false;
+  predict_sides(predictor);
+  if (bounds_.empty()) {
+    move(predictor, 1);
+    return ++idle_ <= most_linear_steps;
+  }
+  Direction direction;
+  const double step = correct(predictor, direction);
+  if (step > 0) move(direction, step);
+  record_progress(step);
   return true;
 }
 

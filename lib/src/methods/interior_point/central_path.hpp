@@ -48,9 +48,9 @@ class CentralPath {
     double value;
   };
   struct Direction {
-    Vector x;
-    Pairs gap;
-    Pairs force;
+    Vector x{};
+    Pairs gap{};
+    Pairs force{};
     double cure = 1;   ///< The share of the infeasibility that a full step removes.
     double reach = 0;  ///< The step at which a gap or a force becomes zero.
   };
@@ -64,9 +64,12 @@ class CentralPath {
   /// The Newton direction that cures infeasibility and changes the products s_k z_k by `change`.
   bool solve(const Pairs& change, Direction& direction);
   void predict_sides(const Direction& predictor);
-  void recentre(double target, Pairs change, Direction& direction);
+  void recentre(int correctors, double target, Pairs change, Direction& direction);
   [[nodiscard]] double safe_step(const Direction& direction) const;
+  /// Finds the direction to take, and returns the step along it.
+  double correct(const Direction& predictor, Direction& best);
   void move(const Direction& direction, double step);
+  void record_progress(double step);
 
   const InnerLcp& lcp_;
   ShiftedSystem& system_;

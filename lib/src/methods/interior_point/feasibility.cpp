@@ -3,6 +3,8 @@
 // the matrix [0, -M'; M, 0], and y is a certificate unless the violation is zero.
 #include "methods/interior_point/feasibility.hpp"
 
+#include <numeric>
+
 #include "core/certificate.hpp"
 #include "linear/entries.hpp"
 #include "methods/common/proof.hpp"

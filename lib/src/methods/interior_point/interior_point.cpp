@@ -9,6 +9,8 @@ namespace perpend {
 namespace {
 
 constexpr int most_restarts = 3;
+/// On a matrix that is not monotone the path can wander, and the search for a proof must get its turn.
+constexpr int most_steps = 300;
 
 class InteriorPoint {
  public:
@@ -32,7 +34,7 @@ class InteriorPoint {
  private:
   bool follow_path() {
     last_face_step_ = 10;
-    while (path_.advance()) {
+    while (monitor_.iteration() < most_steps && path_.advance()) {
       if (!monitor_.keep_going(problem_.original_point(path_.snapped()))) return false;
       if ((monitor_.has_solution() || face_looks_settled()) && finish_on_face()) return false;
     }
