@@ -42,7 +42,13 @@ if ((${#python[@]})); then
 fi
 if ((${#cpp[@]})); then
   # Afresh, to find the packages installed above.
-  if [[ -f $build/compile_commands.json ]]; then cmake "$build" >/dev/null; else configure -DPERPEND_WITH_PETSC=ON; fi
+  python_options=()
+  [[ ${cpp[*]} != */lib/python/* ]] || use_python_binder
+  if [[ -f $build/compile_commands.json ]]; then
+    cmake "$build" "${python_options[@]}" >/dev/null
+  else
+    configure -DPERPEND_WITH_PETSC=ON "${python_options[@]}"
+  fi
   lint scripts/clang_tidy.py "$build" "${cpp[@]}"
 fi
 

@@ -10,11 +10,13 @@ build_packages=(g++ cmake make libeigen3-dev libsuitesparse-dev libopenblas-dev 
   nlohmann-json3-dev doctest-dev)
 test_packages=(python3 python3-numpy python3-scipy)
 client_packages=(pkg-config gfortran clang-19)
+python_packages=(python3-dev python3-venv python3-numpy python3-scipy)
 lint_packages=(git clang-19 clang-format-19 clang-tidy-19 libomp-19-dev shellcheck python3 python3-venv)
 petsc_packages=(libpetsc-real-dev openmpi-bin pkg-config)
 benchmark_packages=(libsiconos-numerics-dev time)
 plot_packages=(python3-matplotlib)
 fuzz_packages=(clang-19 libclang-rt-19-dev libomp-19-dev)
+python_binder=nanobind==3.1.0
 python_linters=(ruff==0.17.7 mypy==2.4.1)
 
 # Installs those of the given packages that are missing. Without apt it names them and goes on.
@@ -64,14 +66,26 @@ system_python() {
   if [[ -x /usr/bin/python3 ]]; then echo /usr/bin/python3; else echo python3; fi
 }
 
+# Makes the virtual environment build/$1, with the system's packages and the pinned ones that follow.
+python_environment() {
+  local environment=$build/$1
+  shift
+  [[ $(cat "$environment/versions" 2>/dev/null) != "$*" ]] || return 0
+  echo "Installing $* into $environment" >&2
+  "$(system_python)" -m venv --clear --system-site-packages "$environment"
+  "$environment/bin/pip" install --quiet --disable-pip-version-check --ignore-installed "$@"
+  echo "$*" >"$environment/versions"
+}
+
 # Puts the pinned ruff and mypy on the PATH.
 use_python_linters() {
-  local environment=$build/linters
-  if [[ $(cat "$environment/versions" 2>/dev/null) != "${python_linters[*]}" ]]; then
-    echo "Installing ${python_linters[*]} into $environment" >&2
-    "$(system_python)" -m venv --clear --system-site-packages "$environment"
-    "$environment/bin/pip" install --quiet --disable-pip-version-check --ignore-installed "${python_linters[@]}"
-    echo "${python_linters[*]}" >"$environment/versions"
-  fi
-  PATH=$environment/bin:$PATH
+  python_environment linters "${python_linters[@]}"
+  PATH=$build/linters/bin:$PATH
+}
+
+# Installs what the Python package's build needs, and sets python_options to the CMake arguments that turn it on.
+use_python_binder() {
+  install_packages "${python_packages[@]}"
+  python_environment binder "$python_binder"
+  python_options=(-DPERPEND_BUILD_PYTHON=ON -DPython_EXECUTABLE="$build/binder/bin/python")
 }

@@ -1,0 +1,95 @@
+"""The three kinds of problem, from a caller's arguments."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from . import _core
+from ._arrays import (
+    Compressed,
+    MatrixLike,
+    Vector,
+    as_block_sizes,
+    as_matrix,
+    as_optional,
+    as_reals,
+    as_vector,
+    is_scalar,
+)
+from ._options import require_callable
+
+Function: TypeAlias = Callable[[Vector], ArrayLike]
+Jacobian: TypeAlias = Callable[[Vector], MatrixLike]
+
+
+class Problem(NamedTuple):
+    native: _core.Lcp | _core.Vlcp | _core.Mcp
+    rows: int
+    size: int
+    lower: Vector
+    upper: Vector
+    functions: tuple[object, ...] = ()  # `native` borrows them.
+
+
+def linear(M: MatrixLike, q: ArrayLike, lower: ArrayLike | None, upper: ArrayLike | None) -> Problem:
+    matrix = as_matrix("M", M)
+    size = matrix.rows
+    if matrix.columns != size:
+        raise ValueError(f"M is {size} by {matrix.columns}, but must be square")
+    low, high = as_optional("lower", lower, size), as_optional("upper", upper, size)
+    return Problem(_core.Lcp(matrix, as_vector("q", q, size), low, high), size, size, low, high)
+
+
+def vertical(N: MatrixLike, q: ArrayLike, block_sizes: ArrayLike, lower: ArrayLike | None) -> Problem:
+    matrix = as_matrix("N", N)
+    rows, size = matrix.rows, matrix.columns
+    low = as_optional("lower", lower, size)
+    native = _core.Vlcp(matrix, as_vector("q", q, rows), as_block_sizes(block_sizes, size), low)
+    return Problem(native, rows, size, low, np.empty(0))
+
+
+def size_from(vectors: dict[str, ArrayLike | None], pattern: Compressed | None) -> int:
+    given = {name: vector for name, vector in vectors.items() if vector is not None}
+    for name, vector in given.items():
+        if not is_scalar(name, vector):
+            return as_vector(name, vector).size
+    if pattern is not None:
+        return pattern.columns
+    if given.keys() - {"lower", "upper"}:
+        return 1
+    raise ValueError("the problem has no size; give x0, or an array for lower or upper")
+
+
+def nonlinear(
+    function: Function,
+    jacobian: Jacobian | None,
+    lower: ArrayLike | None,
+    upper: ArrayLike | None,
+    sparsity: MatrixLike | None,
+    **point: ArrayLike | None,
+) -> Problem:
+    """`point` is x0 or x, under the name that a message should use."""
+    require_callable("function", function)
+    pattern = None if sparsity is None else as_matrix("sparsity", sparsity)
+    size = size_from({**point, "lower": lower, "upper": upper}, pattern)
+
+    def values(x: Vector) -> Vector:
+        return as_vector("what function returned", function(x), size)
+
+    slopes = None if jacobian is None else matrix_function(jacobian, size)
+    low, high = as_optional("lower", lower, size), as_optional("upper", upper, size)
+    return Problem(_core.Mcp(values, slopes, low, high, pattern), size, size, low, high, (values, slopes))
+
+
+def matrix_function(jacobian: Jacobian, size: int) -> Callable[[Vector], Compressed]:
+    require_callable("jacobian", jacobian)
+    name = "what jacobian returned"
+
+    def slopes(x: Vector) -> Compressed:
+        J = jacobian(x)
+        return as_matrix(name, np.atleast_2d(as_reals(name, J)) if size == 1 and not sparse.issparse(J) else J)
+
+    return slopes

@@ -1,0 +1,108 @@
+"""What the solvers return. The fields are those of the C++ structs."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ._arrays import Vector
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state after an iteration. Each method that runs also reports its starting point."""
+
+    method: str
+    iteration: int
+    factorizations: int
+    residual: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One run of one method within a solve."""
+
+    method: str
+    iterations: int
+    factorizations: int
+    residual: float
+    seconds: float
+    outcome: str
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`x` is the solution, or else the best point found, and `f` is F(x). `message` says what happened."""
+
+    status: Literal[
+        "solved", "infeasible", "iteration_limit", "time_limit", "stalled", "interrupted", "evaluation_error"
+    ]
+    x: Vector
+    f: Vector
+    residual: float
+    iterations: int
+    factorizations: int
+    seconds: float
+    method: str
+    message: str
+    certificate: Vector | None
+    attempts: tuple[Attempt, ...]
+
+    @property
+    def solved(self) -> bool:
+        return self.status == "solved"
+
+    def __bool__(self) -> bool:
+        return self.solved
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """If the point is not a solution, `worst` is the unknown that is furthest from passing."""
+
+    solved: bool
+    residual: float
+    worst: int
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.solved
+
+
+@dataclass(frozen=True)
+class JacobianCheck:
+    """On a mismatch, `row` and `column` give the worst entry; otherwise they are -1."""
+
+    passed: bool
+    row: int
+    column: int
+    given: float
+    estimated: float
+    message: str
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+@dataclass(frozen=True, eq=False)
+class Derivative:
+    """If `degenerate`, the solution may have only one-sided derivatives, which may differ from `x`."""
+
+    x: Vector
+    degenerate: bool
+    factorizations: int
+
+
+@dataclass(frozen=True, eq=False)
+class Adjoint:
+    """The gradients of weights'x with respect to the data."""
+
+    q: Vector
+    lower: Vector
+    upper: Vector
+    degenerate: bool
+    factorizations: int
+
+
+def result_of(fields: dict[str, Any]) -> Result:
+    fields["attempts"] = tuple(Attempt(**attempt) for attempt in fields["attempts"])
+    return Result(**fields)

@@ -1,0 +1,138 @@
+// perpend._core. The Python half normalizes the arguments, and keeps one thread at a time in a Solver.
+//
+// Python callables are only borrowed here, and the Python half keeps them alive. A reference held in C++ would hide
+// cycles from the garbage collector, and could not be copied without the GIL.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string_view.h>
+
+#include <chrono>
+#include <memory>
+
+#include "conversions.hpp"
+#include "foreign/text_options.hpp"
+#include "gil.hpp"
+
+namespace perpend::python {
+namespace {
+
+using namespace nb::literals;
+
+/// Runs Python's signal handlers, which is what raises KeyboardInterrupt, and then the user's callback if there is one.
+std::function<bool(const Progress&)> progress_hook(nb::handle callback) {
+  using Clock = std::chrono::steady_clock;
+  // Taking the GIL from a busy thread costs 5 ms, which is too much for every iteration.
+  constexpr std::chrono::milliseconds interval(100);
+  const bool silent = callback.is_none();
+  return [=, due = std::make_shared<Clock::time_point>(Clock::now() + interval)](const Progress& progress) {
+    if (silent && Clock::now() < *due) return true;
+    const GilHold held;
+    *due = Clock::now() + interval;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    return silent || nb::cast<bool>(call_back(callback, fields_of(progress)));
+  };
+}
+
+void make_lcp(Lcp* self, nb::handle M, const Doubles& q, const Doubles& lower, const Doubles& upper) {
+  SparseMatrix matrix;
+  to_matrix("M", M, matrix);
+  new (self) Lcp{.q = to_vector(q), .lower = to_vector(lower), .upper = to_vector(upper)};
+  self->M.swap(matrix);
+}
+
+void make_vlcp(Vlcp* self, nb::handle N, const Doubles& q, const Numbers<int>& sizes, const Doubles& lower) {
+  SparseMatrix matrix;
+  to_matrix("N", N, matrix);
+  new (self)
+      Vlcp{.q = to_vector(q), .block_sizes = {sizes.data(), sizes.data() + sizes.size()}, .lower = to_vector(lower)};
+  self->N.swap(matrix);
+}
+
+void make_mcp(Mcp* self, nb::handle function, nb::handle jacobian, const Doubles& lower, const Doubles& upper,
+              nb::handle sparsity) {
+  Mcp problem{.lower = to_vector(lower), .upper = to_vector(upper)};
+  if (!sparsity.is_none()) to_matrix("sparsity", sparsity, problem.sparsity);
+  problem.function = [function](const Vector& x, Vector& f) {
+    const GilHold held;
+    f = to_vector(nb::cast<Doubles>(call_back(function, to_array(x))));
+  };
+  if (!jacobian.is_none()) {
+    problem.jacobian = [jacobian](const Vector& x, SparseMatrix& J) {
+      const GilHold held;
+      to_matrix("the Jacobian", call_back(jacobian, to_array(x)), J);
+    };
+  }
+  new (self) Mcp(std::move(problem));
+}
+
+template <class Problem, class... Constructor>
+nb::class_<Problem> bind_problem(nb::module_& module, const char* name, Constructor... constructor) {
+  return nb::class_<Problem>(module, name)
+      .def("__init__", constructor...)
+      .def("solve",
+           [](const Problem& self, const Doubles& x0, const Options& options) {
+             return fields_of(without_gil([&, start = to_vector(x0)] { return solve(self, start, options); }));
+           })
+      .def(
+          "check",
+          [](const Problem& self, const Doubles& x, std::optional<double> tolerance) {
+            return fields_of(without_gil([&, point = to_vector(x)] { return check(self, point, tolerance); }));
+          },
+          "x"_a, "tolerance"_a.none());
+}
+
+void bind_solver(nb::module_& module) {
+  using Released = nb::call_guard<GilRelease>;
+  nb::class_<Solver>(module, "Solver")
+      .def(nb::init<const Lcp&>(), Released())
+      .def(nb::init<const Vlcp&>(), Released())
+      .def("__init__",
+           [](Solver* self, const Mcp& problem, const Doubles& x0) { new (self) Solver(problem, to_vector(x0)); })
+      .def("resume", [](Solver& self) { return fields_of(without_gil([&] { return self.solve(); })); })
+      .def("solve",
+           [](Solver& self, const Doubles& x0) {
+             return fields_of(without_gil([&, start = to_vector(x0)] { return self.solve(start); }));
+           })
+      .def("update_q", [](Solver& self, const Doubles& q) { self.update_q(to_vector(q)); })
+      .def("update_bounds", [](Solver& self, const Doubles& lower,
+                               const Doubles& upper) { self.update_bounds(to_vector(lower), to_vector(upper)); })
+      .def("update_matrix",
+           [](Solver& self, nb::handle given) {
+             SparseMatrix matrix;
+             to_matrix("the matrix", given, matrix);
+             without_gil([&] { self.update_matrix(matrix); });
+           })
+      .def("update_options", &Solver::update_options)
+      .def("derivative",
+           [](Solver& self, const Doubles& q, const Doubles& lower, const Doubles& upper) {
+             const Change change{to_vector(q), to_vector(lower), to_vector(upper)};
+             return fields_of(without_gil([&] { return self.derivative(change); }));
+           })
+      .def("adjoint", [](Solver& self, const Doubles& weights) {
+        return fields_of(without_gil([&, given = to_vector(weights)] { return self.adjoint(given); }));
+      });
+}
+
+void bind_all(nb::module_& module) {
+  // Daemon threads and tracebacks may hold objects at exit, which is no fault of the user's.
+  nb::set_leak_warnings(false);
+  module.attr("version") = version();
+  nb::class_<Options>(module, "Options")
+      .def(
+          "__init__",
+          [](Options* self, nb::handle callback) { new (self) Options{.callback = progress_hook(callback)}; },
+          "callback"_a.none())
+      .def("set", set_option);
+  bind_problem<Lcp>(module, "Lcp", make_lcp);
+  bind_problem<Vlcp>(module, "Vlcp", make_vlcp);
+  bind_problem<Mcp>(module, "Mcp", make_mcp, "function"_a, "jacobian"_a.none(), "lower"_a, "upper"_a,
+                    "sparsity"_a.none())
+      .def("check_jacobian", [](const Mcp& self, const Doubles& x) {
+        return fields_of(without_gil([&, point = to_vector(x)] { return check_jacobian(self, point); }));
+      });
+  bind_solver(module);
+}
+
+}  // namespace
+}  // namespace perpend::python
+
+NB_MODULE(_core, module) { perpend::python::bind_all(module); }
