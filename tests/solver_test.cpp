@@ -4,6 +4,7 @@
 #include <cmath>
 #include <perpend/solve.hpp>
 #include <perpend/solver.hpp>
+#include <span>
 #include <stdexcept>
 #include <utility>
 
@@ -45,12 +46,29 @@ TEST_CASE("a Solver follows a moving obstacle in few steps, and one that jumps")
   Solver solver(problem, {.tolerance = 1e-9});
   REQUIRE(solver.solve().solved());
   for (const int cells : {1, 1, 15 * side, 1}) {
-    std::rotate(problem.lower.begin(), problem.lower.begin() + cells, problem.lower.end());
+    const std::span obstacle(problem.lower.data(), problem.lower.size());
+    std::ranges::rotate(obstacle, obstacle.begin() + cells);
     solver.update_bounds(problem.lower);
     const Result result = solver.solve();
     CHECK(residual_of(problem, result.x) <= 1e-9);
     CHECK(result.iterations <= (cells == 1 ? 5 : 10));
   }
+}
+
+TEST_CASE("a Solver factors nothing while the matrix and the active set hold") {
+  Lcp problem = problems::make_lcp("control", 30);
+  Solver solver(problem, {.tolerance = 1e-12});
+  REQUIRE(solver.solve().factorizations > 0);
+  problem.q *= 1 + 1e-5;
+  solver.update_q(problem.q);
+  solver.update_matrix(problem.M);
+  const Result again = solver.solve();
+  CHECK(residual_of(problem, again.x) <= 1e-12);
+  CHECK(again.iterations == 1);
+  CHECK(again.factorizations == 0);
+  problem.M *= 1 + 1e-5;
+  solver.update_matrix(problem.M);
+  CHECK(residual_of(problem, solver.solve().x) <= 1e-12);
 }
 
 TEST_CASE("a Solver prices an American put") {

@@ -1,5 +1,6 @@
 #include "core/affine_map.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -70,6 +71,14 @@ void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
   tridiagonal_ = tridiagonal;
   owned_ = std::move(owned);
   matrix_ = owned_ ? owned_.get() : &matrix;
+}
+
+bool AffineMap::has_matrix(const SparseMatrix& other) const {
+  const SparseMatrix& own = *matrix_;
+  if (other.rows() != own.rows() || other.cols() != own.cols() || !other.isCompressed()) return false;
+  return std::equal(own.outerIndexPtr(), own.outerIndexPtr() + own.cols() + 1, other.outerIndexPtr()) &&
+         std::equal(own.innerIndexPtr(), own.innerIndexPtr() + own.nonZeros(), other.innerIndexPtr()) &&
+         std::equal(own.valuePtr(), own.valuePtr() + own.nonZeros(), other.valuePtr());
 }
 
 void AffineMap::set_q(const Vector& q) {

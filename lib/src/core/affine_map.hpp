@@ -22,6 +22,9 @@ class AffineMap {
   void set_matrix(const SparseMatrix& matrix, Storage storage);
   void set_q(const Vector& q);
 
+  /// Whether this is the present matrix, stored alike.
+  [[nodiscard]] bool has_matrix(const SparseMatrix& other) const;
+
   [[nodiscard]] const SparseMatrix& matrix() const { return *matrix_; }
   [[nodiscard]] const Vector& q() const { return q_; }
   /// 1 / (sum of magnitudes in the row), which turns F_i into units of x. The largest double for an empty row.

@@ -7,8 +7,8 @@
 namespace perpend {
 namespace {
 
-const SparseMatrix& require_square(const SparseMatrix& matrix) {
-  if (matrix.rows() == matrix.cols()) return matrix;
+AffineMap square_map(const SparseMatrix& matrix, const Vector& q, Storage storage) {
+  if (matrix.rows() == matrix.cols()) return {"M", matrix, q, storage};
   throw std::invalid_argument("M is " + std::to_string(matrix.rows()) + " by " + std::to_string(matrix.cols()) +
                               ", but must be square");
 }
@@ -17,7 +17,7 @@ const SparseMatrix& require_square(const SparseMatrix& matrix) {
 
 LinearProblem::LinearProblem(const SparseMatrix& matrix, const Vector& q, const Vector& lower, const Vector& upper,
                              Storage storage)
-    : map_("M", require_square(matrix), q, storage), box_(make_box(lower, upper, matrix.rows())) {}
+    : map_(square_map(matrix, q, storage)), box_(make_box(lower, upper, matrix.rows())) {}
 
 bool LinearProblem::evaluate(const Vector& x, Vector& f) const {
   map_.apply(x, f);

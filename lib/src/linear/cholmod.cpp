@@ -6,6 +6,7 @@
 #include <string>
 
 #include "base/team.hpp"
+#include "linear/blas_buffer.hpp"
 #include "linear/wide_pattern.hpp"
 
 namespace perpend {
@@ -43,6 +44,7 @@ class Cholmod final : public Backend {
       factor_ = cholmod_l_analyze(&view, &common_);
       require_success();
     }
+    if (factor_->is_super != 0 && factor_->xtype == CHOLMOD_PATTERN) reserve_blas_buffer();
     cholmod_l_factorize(&view, factor_, &common_);  // It returns true on an indefinite matrix too.
     require_success();
     if (common_.status != CHOLMOD_NOT_POSDEF) return Factoring::ok;

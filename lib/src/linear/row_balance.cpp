@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "base/numbers.hpp"
 
@@ -52,7 +53,7 @@ class Balancer {
     for (int sample = 0; sample < 1000; ++sample) {
       const auto i = static_cast<int>(scramble(sample) % size_);
       if (left_out_[i] != 0) continue;
-      for_each_pair(i, [&](int j, double out, double back) {
+      std::ignore = for_each_pair(i, [&](int j, double out, double back) {
         // Taking the diagonals too also catches a one-way coupling between rows of different units.
         given += mismatch(out, back) + (mismatch(diagonal(i), diagonal(j)) / 2);
         divided += mismatch(out / diagonal(i), back / diagonal(j));
@@ -73,7 +74,7 @@ class Balancer {
 
   /// Calls visit(j, a_ij, a_ji) for each j coupled to i in either direction, until it returns false.
   template <class Visit>
-  bool for_each_pair(int i, Visit visit) const {
+  [[nodiscard]] bool for_each_pair(int i, Visit visit) const {
     SparseMatrix::InnerIterator out(transposed_, i);
     SparseMatrix::InnerIterator back(matrix_, i);
     while (out || back) {

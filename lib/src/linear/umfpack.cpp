@@ -5,6 +5,7 @@
 #include <string>
 
 #include "linear/backend.hpp"
+#include "linear/blas_buffer.hpp"
 #include "linear/wide_pattern.hpp"
 
 namespace perpend {
@@ -25,6 +26,7 @@ class Umfpack final : public Backend {
     if (matrix.nonZeros() == 0) return Factoring::singular;
     values_ = matrix.valuePtr();
     if (symbolic_ == nullptr) {
+      reserve_blas_buffer();
       pattern_.assign(matrix);
       // With the values, since UMFPACK picks its strategy from the diagonal's.
       require_success(umfpack_dl_symbolic(matrix.rows(), matrix.cols(), pattern_.start.data(), pattern_.row.data(),

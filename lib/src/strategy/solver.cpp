@@ -33,6 +33,7 @@ class AffineState : public StateOf<Problem, Engine> {
  protected:
   void set_q(const Vector& q) override { this->problem.set_q(q); }
   void set_matrix(const SparseMatrix& matrix) override {
+    if (this->problem.map().has_matrix(matrix)) return;
     this->problem.set_matrix(matrix, Storage::copy);
     this->engine.matrix_changed();
   }

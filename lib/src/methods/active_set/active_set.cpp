@@ -11,6 +11,7 @@
 #include <cmath>
 #include <cstdint>
 #include <unordered_set>
+#include <utility>
 
 #include "base/numbers.hpp"
 #include "core/fischer_burmeister.hpp"
@@ -107,6 +108,8 @@ class ActiveSet {
       a_[i] = row.a + (shift * row.b);
       b_[i] = row.b * weights_[i];
     }
+    // In a sequence of solves the first guess is often the last solve's final one.
+    if (std::exchange(first_step_, false) && context_.newton.holds(problem_.matrix(), a_, b_)) refactor = false;
     const Factoring factoring = refactor ? context_.newton.factor(a_, b_) : Factoring::ok;
     if (factoring != Factoring::ok) return stop_after(factoring);
     if (!context_.newton.solve(step_)) return Stop::linear_solver_failed;
@@ -222,6 +225,7 @@ class ActiveSet {
   Array<std::uint8_t> flips_;
   Vector f_, a_, b_, step_;
   Vector anchor_, trial_x_, trial_f_;
+  bool first_step_ = true;
   double shift_ = 0;
   double distance_ = 0;
   double target_ = infinity;
