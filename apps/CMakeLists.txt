@@ -1,5 +1,6 @@
 add_subdirectory(problems)
 if(PERPEND_BUILD_APPS)
   add_subdirectory(perpend)
+  add_subdirectory(examples)
   add_subdirectory(benchmark EXCLUDE_FROM_ALL)
 endif()

@@ -7,7 +7,7 @@ build=$root/build
 
 # Debian's and Ubuntu's names.
 build_packages=(g++ cmake make libeigen3-dev libsuitesparse-dev libopenblas-dev libboost-program-options-dev libfmt-dev
-  nlohmann-json3-dev doctest-dev)
+  nlohmann-json3-dev libamplsolver-dev doctest-dev)
 test_packages=(python3 python3-numpy python3-scipy)
 client_packages=(pkg-config gfortran clang-19)
 python_packages=(python3-dev python3-venv python3-numpy python3-scipy)
@@ -17,6 +17,7 @@ benchmark_packages=(libsiconos-numerics-dev time)
 plot_packages=(python3-matplotlib)
 fuzz_packages=(clang-19 libclang-rt-19-dev libomp-19-dev)
 python_binder=nanobind==3.1.0
+python_modeller=pyomo==6.11.0
 python_linters=(ruff==0.17.7 mypy==2.4.1)
 
 # Installs those of the given packages that are missing. Without apt it names them and goes on.

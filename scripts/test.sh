@@ -1,16 +1,17 @@
 #!/usr/bin/env bash
 # usage: scripts/test.sh [CTEST_ARGUMENTS...]
 # Installs what is missing, builds everything, and runs the tests. With CI set, warnings are errors, and the Python
-# package and the clients in Clang and Fortran are built and tested too.
+# package, the clients in Clang and Fortran, Pyomo models and plots are tested too.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 install_packages "${build_packages[@]}" "${test_packages[@]}"
 strict=()
 if [[ -n ${CI:-} ]]; then
-  install_packages "${client_packages[@]}"
+  install_packages "${client_packages[@]}" "${plot_packages[@]}"
   use_python_binder
-  strict=(-DPERPEND_WARNINGS_AS_ERRORS=ON "${python_options[@]}")
+  python_environment modeller "$python_modeller"
+  strict=(-DPERPEND_WARNINGS_AS_ERRORS=ON -DPERPEND_TEST_PYTHON="$build/modeller/bin/python" "${python_options[@]}")
 fi
 configure -DPERPEND_BUILD_APPS=ON -DPERPEND_BUILD_TESTS=ON -DPERPEND_REQUIRE_ALL_TESTS=ON "${strict[@]}"
 build_target all

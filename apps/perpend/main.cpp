@@ -10,6 +10,8 @@
 #include <system_error>
 #include <vector>
 
+#include "ampl/driver.hpp"
+#include "ampl/keywords.hpp"
 #include "memory_limits.hpp"
 #include "process.hpp"
 #include "subcommand.hpp"
@@ -32,6 +34,7 @@ void print_overview(std::FILE* stream) {
     fmt::print(stream, "  {:10}{}\n", subcommand.name, subcommand.summary);
   fmt::print(stream,
              "\n'perpend COMMAND --help' describes one, and 'perpend --version' prints the version.\n"
+             "AMPL and Pyomo run 'perpend STUB -AMPL [NAME=VALUE...]'; 'perpend -=' lists those options.\n"
              "Exit codes: 0 solved, 1 not solved, 2 bad input or usage.\n\n"
              "Example:\n  perpend generate ball --size 255 --output ball\n  perpend solve ball --output x.mtx\n");
 }
@@ -63,12 +66,17 @@ int run_subcommand(const std::string& name, const std::vector<std::string>& word
       fmt::format("unknown command '{}'; the commands are {}\nSee 'perpend --help'.", name, fmt::join(names, ", ")));
 }
 
-int run(const std::vector<std::string>& words) {
+int run(std::vector<std::string> words) {
+  if (std::erase(words, "-AMPL") > 0) return run_for_ampl(words);
   if (words.empty()) {
     print_overview(stderr);
     return exit_bad_input;
   }
-  if (words[0] == "--version") {
+  if (words[0] == "-=") {
+    fmt::print("{}", describe_keywords());
+    return exit_success;
+  }
+  if (words[0] == "--version" || words[0] == "-v") {
     fmt::print("perpend {}\n", version());
     return exit_success;
   }

@@ -1,12 +1,17 @@
 #include "process.hpp"
 
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <atomic>
+#include <cerrno>
 #include <csignal>
 #include <cstdint>
+#include <cstdio>
 #include <ctime>
+#include <fstream>
+#include <system_error>
 
 namespace perpend::command {
 namespace {
@@ -45,6 +50,23 @@ bool is_standard_output(const std::filesystem::path& file) {
   struct stat other{};
   if (stat(file.c_str(), &named) != 0 || (stat("/dev/null", &other) == 0 && same_file(named, other))) return false;
   return fstat(STDOUT_FILENO, &other) == 0 && same_file(named, other);
+}
+
+void replace_file(const std::filesystem::path& file, const std::string& text) {
+  if (is_standard_output(file)) {
+    fmt::print("{}", text);
+    return;
+  }
+  const bool in_place = is_other(status(file));
+  const std::filesystem::path target = in_place ? file : weakly_canonical(file);
+  const std::string written = in_place ? file.string() : fmt::format("{}.{}.tmp", target.string(), getpid());
+  std::ofstream out(written);
+  out << text;
+  out.close();
+  if (out && (in_place || std::rename(written.c_str(), target.c_str()) == 0)) return;
+  const int cause = errno;
+  if (!in_place) std::remove(written.c_str());
+  throw std::system_error(cause, std::generic_category(), "cannot write " + file.string());
 }
 
 }  // namespace perpend::command

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 
 namespace perpend::command {
 
@@ -14,5 +15,8 @@ bool interrupted();
 
 /// Whether writing this file would mix with what the command prints.
 bool is_standard_output(const std::filesystem::path& file);
+
+/// A regular file is replaced whole or not at all.
+void replace_file(const std::filesystem::path& file, const std::string& text);
 
 }  // namespace perpend::command

@@ -7,6 +7,10 @@
 #include <algorithm>
 #include <cstdio>
 #include <nlohmann/json.hpp>
+#include <utility>
+
+#include "memory_limits.hpp"
+#include "process.hpp"
 
 namespace perpend::command {
 namespace {
@@ -54,6 +58,15 @@ void ProgressDisplay::redraw(const std::string& line) {
   // A line that wrapped could not be rewritten.
   drawn_ = std::min(std::max(drawn_, line.size()), terminal_columns() - 1);
   print_progress(fmt::format("\r{0:{1}.{1}}", line, drawn_));
+}
+
+WatchedSolve::WatchedSolve(Options options, bool verbose) : display_(verbose), options_(std::move(options)) {
+  reserve_blas_buffer();
+  options_.callback = [this](const Progress& progress) {
+    display_.show(progress);
+    return !interrupted();
+  };
+  defer_interrupts();
 }
 
 std::string summary_text(const Result& result) {

@@ -28,6 +28,19 @@ class ProgressDisplay {
   std::size_t drawn_ = 0;  ///< The columns that the live line covers.
 };
 
+/// Readies the process for a solve that shows its progress and that Ctrl-C stops.
+class WatchedSolve {
+ public:
+  WatchedSolve(Options options, bool verbose);
+
+  /// Valid while this object lives.
+  [[nodiscard]] const Options& options() const { return options_; }
+
+ private:
+  ProgressDisplay display_;
+  Options options_;
+};
+
 /// Each of these ends with a newline.
 std::string summary_text(const Result& result);
 std::string attempts_text(const Result& result);

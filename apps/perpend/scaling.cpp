@@ -1,15 +1,11 @@
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
 #include <cstdio>
 #include <filesystem>
-#include <fstream>
 #include <perpend/io.hpp>
 #include <set>
-#include <system_error>
 
 #include "inputs.hpp"
 #include "isolated_solve.hpp"
@@ -132,24 +128,6 @@ std::string csv_text(const problems::Family& family, const std::vector<Series>& 
   return text;
 }
 
-/// A regular file is replaced whole or not at all.
-void write_csv(const std::filesystem::path& file, const std::string& text) {
-  if (is_standard_output(file)) {
-    fmt::print("{}", text);
-    return;
-  }
-  const bool in_place = is_other(status(file));
-  const std::filesystem::path target = in_place ? file : weakly_canonical(file);
-  const std::string written = in_place ? file.string() : fmt::format("{}.{}.tmp", target.string(), getpid());
-  std::ofstream out(written);
-  out << text;
-  out.close();
-  if (out && (in_place || std::rename(written.c_str(), target.c_str()) == 0)) return;
-  const int cause = errno;
-  if (!in_place) std::remove(written.c_str());
-  throw std::system_error(cause, std::generic_category(), "cannot write " + file.string());
-}
-
 int run_scaling(const Arguments& arguments) {
   if (arguments.operands().size() != 1) throw UsageError("name one family, before --sizes");
   const problems::Family& family = problems::find_family(arguments.operands().front());
@@ -169,7 +147,7 @@ int run_scaling(const Arguments& arguments) {
     for (const auto& [size, run] : series.runs) statuses.insert(run.status);
   }
   if (statuses == std::set<std::string>{"refused"}) throw std::invalid_argument(all[0].runs[0].second.message);
-  if (csv && !statuses.empty()) write_csv(*csv, csv_text(family, all));
+  if (csv && !statuses.empty()) replace_file(*csv, csv_text(family, all));
   statuses.erase("solved");
   statuses.erase("refused");
   return statuses.empty() && !interrupted() ? exit_success : exit_not_solved;

@@ -5,8 +5,8 @@
 #include <perpend/perpend.hpp>
 #include <system_error>
 
+#include "ampl/solve_model.hpp"
 #include "inputs.hpp"
-#include "memory_limits.hpp"
 #include "process.hpp"
 #include "report.hpp"
 #include "subcommand.hpp"
@@ -38,25 +38,39 @@ std::FILE* prepare_outputs(const Arguments& arguments) {
   return summary;
 }
 
-Result solve_with_progress(const ProblemFiles& files, Options options, bool verbose) {
+Result solve_stored(const ProblemFiles& files, const Options& options, bool verbose) {
   const StoredProblem stored = read_problem(files);
-  reserve_blas_buffer();
-  ProgressDisplay display(verbose);
-  options.callback = [&](const Progress& progress) {
-    display.show(progress);
-    return !interrupted();
-  };
-  defer_interrupts();
-  return std::visit([&](const auto& problem) { return solve(problem, stored.x0, options); }, stored.problem);
+  const WatchedSolve watched(options, verbose);
+  return std::visit([&](const auto& problem) { return solve(problem, stored.x0, watched.options()); }, stored.problem);
+}
+
+Result solve_nl(const Arguments& arguments, const Options& options, bool verbose) {
+  for (const std::string flag : {"lower", "upper", "certificate"}) {
+    if (arguments.has(flag)) throw UsageError("--" + flag + " does not apply to a .nl file");
+  }
+  NlModel model = read_nl(arguments.operands()[0]);
+  if (const auto file = arguments.text("x0")) {
+    model.start = read_vector(*file, model.start.size());
+    if (!model.start.allFinite()) throw std::invalid_argument(*file + " holds a number that is not finite");
+  }
+  const ModelSolution solution = solve_model(model, WatchedSolve(options, verbose).options());
+  for (const std::string& note : solution.notes) std::fprintf(stderr, "Note: %s.\n", note.c_str());
+  return solution.result;
+}
+
+bool names_nl_file(const std::vector<std::string>& operands) {
+  std::error_code error;
+  return operands.size() == 1 && operands[0].ends_with(".nl") && !std::filesystem::is_directory(operands[0], error);
 }
 
 int run_solve(const Arguments& arguments) {
   const Options options = solver_options(arguments);
-  const ProblemFiles files = locate_problem(arguments.operands(), arguments);
+  const bool is_model = names_nl_file(arguments.operands());
+  const ProblemFiles files = is_model ? ProblemFiles() : locate_problem(arguments.operands(), arguments);
   std::FILE* summary = prepare_outputs(arguments);
   const bool verbose = arguments.has("verbose");
 
-  const Result result = solve_with_progress(files, options, verbose);
+  const Result result = is_model ? solve_nl(arguments, options, verbose) : solve_stored(files, options, verbose);
 
   if (verbose) std::fputs(attempts_text(result).c_str(), stderr);
   if (const auto file = arguments.text("output")) write_vector(*file, result.x);
@@ -83,8 +97,8 @@ Subcommand solve_subcommand() {
                              {"verbose", "", "print every iteration, and the methods that ran, on standard error"}});
   return {
       .name = "solve",
-      .summary = "Solve a problem with F(x) = Mx + q",
-      .usages = {"FOLDER [OPTIONS]", "MATRIX_FILE Q_FILE [OPTIONS]"},
+      .summary = "Solve a problem with F(x) = Mx + q, or an AMPL model",
+      .usages = {"FOLDER [OPTIONS]", "MATRIX_FILE Q_FILE [OPTIONS]", "MODEL.nl [OPTIONS]"},
       .flags = flags,
       .notes =
           "A folder holds M.mtx and q.mtx, and perhaps lower.mtx, upper.mtx and x0.mtx. Files are Matrix Market\n"
