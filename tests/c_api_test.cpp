@@ -44,7 +44,7 @@ struct RawMatrix {
   }
   [[nodiscard]] int entries() const { return static_cast<int>(indices.size()); }
 
-  int set(const Handle& solver, const Lcp& problem) const {
+  [[nodiscard]] int set(const Handle& solver, const Lcp& problem) const {
     const auto or_null = [](const Vector& vector) { return vector.size() != 0 ? vector.data() : nullptr; };
     return perpend_set_lcp(solver.get(), static_cast<int>(problem.q.size()), format, entries(), starts.data(),
                            indices.data(), values.data(), problem.q.data(), or_null(problem.lower),

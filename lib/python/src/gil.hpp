@@ -51,7 +51,7 @@ class GilHold {
 };
 
 template <class Work>
-auto without_gil(Work work) {
+auto without_gil(const Work& work) {
   const GilRelease released;
   return work();
 }

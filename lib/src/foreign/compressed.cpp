@@ -16,7 +16,7 @@ namespace {
 }
 
 template <class Integer>
-void require_sizes(std::string_view field, const Compressed<Integer>& given) {
+void require_sizes(std::string_view field, const CompressedArrays<Integer>& given) {
   using std::to_string;
   if (std::max({given.rows, given.columns, std::ssize(given.indices)}) >= std::numeric_limits<int>::max()) {
     refuse_arrays(field, "there are more rows, columns or entries than 32-bit indices can count");
@@ -32,7 +32,7 @@ void require_sizes(std::string_view field, const Compressed<Integer>& given) {
 }
 
 template <class Integer>
-void require_structure(std::string_view field, const Compressed<Integer>& given) {
+void require_structure(std::string_view field, const CompressedArrays<Integer>& given) {
   using std::to_string;
   const auto starts = given.starts;
   const auto start = [&](Index i) { return entry_name("starts", i) + " is " + to_string(starts[i]); };
@@ -56,7 +56,7 @@ void require_structure(std::string_view field, const Compressed<Integer>& given)
 }
 
 template <class Integer>
-void copy_columns(const Compressed<Integer>& given, SparseMatrix& matrix) {
+void copy_columns(const CompressedArrays<Integer>& given, SparseMatrix& matrix) {
   const auto from_zero = [base = given.base](Integer i) { return static_cast<int>(i - base); };
   std::ranges::transform(given.starts, matrix.outerIndexPtr(), from_zero);
   std::ranges::transform(given.indices, matrix.innerIndexPtr(), from_zero);
@@ -65,7 +65,7 @@ void copy_columns(const Compressed<Integer>& given, SparseMatrix& matrix) {
 
 /// A counting sort. Each column is filled from its end, which leaves `place` holding the starts.
 template <class Integer>
-void sort_into_columns(const Compressed<Integer>& given, SparseMatrix& matrix) {
+void sort_into_columns(const CompressedArrays<Integer>& given, SparseMatrix& matrix) {
   const int base = given.base;
   const std::span place(matrix.outerIndexPtr(), given.columns + 1);
   std::ranges::fill(place, 0);
@@ -83,7 +83,7 @@ void sort_into_columns(const Compressed<Integer>& given, SparseMatrix& matrix) {
 }  // namespace
 
 template <class Integer>
-void assemble(std::string_view field, const Compressed<Integer>& given, SparseMatrix& matrix) {
+void assemble(std::string_view field, const CompressedArrays<Integer>& given, SparseMatrix& matrix) {
   require_sizes(field, given);
   require_structure(field, given);
   reshape_matrix(matrix, given.rows, given.columns, std::ssize(given.indices));
@@ -94,7 +94,7 @@ void assemble(std::string_view field, const Compressed<Integer>& given, SparseMa
   }
 }
 
-template void assemble(std::string_view, const Compressed<int>&, SparseMatrix&);
-template void assemble(std::string_view, const Compressed<std::int64_t>&, SparseMatrix&);
+template void assemble(std::string_view, const CompressedArrays<int>&, SparseMatrix&);
+template void assemble(std::string_view, const CompressedArrays<std::int64_t>&, SparseMatrix&);
 
 }  // namespace perpend

@@ -12,7 +12,7 @@ namespace perpend {
 
 /// Defined for int and std::int64_t.
 template <class Integer>
-struct Compressed {
+struct CompressedArrays {
   Index rows = 0;
   Index columns = 0;
   bool by_rows = false;  ///< CSR rather than CSC.
@@ -25,6 +25,6 @@ struct Compressed {
 /// Throws std::invalid_argument, naming `field` and the element, unless the arrays describe such a matrix. The result
 /// has the same entries, so its columns may be unsorted or hold duplicates.
 template <class Integer>
-void assemble(std::string_view field, const Compressed<Integer>& given, SparseMatrix& matrix);
+void assemble(std::string_view field, const CompressedArrays<Integer>& given, SparseMatrix& matrix);
 
 }  // namespace perpend
