@@ -78,6 +78,8 @@ def as_matrix(name: str, given: Any) -> Compressed:  # noqa: ANN401
         raise ValueError(f"{name} has the shape {matrix.shape}, which is more than 32-bit indices can count")
     if not sparse.issparse(matrix):
         matrix = sparse.csr_matrix(matrix)
+    elif matrix.format == "dia":
+        matrix = matrix.tocsc()
     elif matrix.format not in ("csr", "csc"):
         # Duplicates are summed as float64, since a narrow type would round or overflow.
         entries = matrix.tocoo()
