@@ -7,10 +7,8 @@ source "$(dirname "$0")/setup.sh"
 
 if [[ " $* " != *" --help "* && " $* " != *" -h "* ]]; then
   {
-    install_packages "${build_packages[@]}" "${test_packages[@]}" "${petsc_packages[@]}" "${benchmark_packages[@]}" \
-      "${plot_packages[@]}"
-    # Debian has the examples' version in their package's name.
-    install_packages "libpetsc$(pkg-config --modversion PETSc | cut -d. -f1,2)-dev-examples"
+    install_packages "${build_packages[@]}" "${test_packages[@]}" "${benchmark_packages[@]}" "${plot_packages[@]}"
+    install_petsc
     configure -DPERPEND_BUILD_APPS=ON -DPERPEND_WITH_PETSC=ON
     build_target perpend_benchmark
   } >&2

@@ -44,6 +44,12 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}"
 }
 
+# Debian has the examples' version in their package's name.
+install_petsc() {
+  install_packages "${petsc_packages[@]}"
+  install_packages "libpetsc$(pkg-config --modversion PETSc | cut -d. -f1,2)-dev-examples"
+}
+
 # A compiler takes up to 1 GB on Eigen's templates, so memory limits the jobs as cores do.
 job_count() {
   local cores gigabytes

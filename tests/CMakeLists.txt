@@ -19,6 +19,7 @@ foreach(feature IN LISTS features)
 endforeach()
 
 add_subdirectory(client)
+add_subdirectory(petsc)
 
 # The command and the scripts are tested from outside, in Python. The first python3 on the PATH may be a private one
 # that does not see the system's packages.

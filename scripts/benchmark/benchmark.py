@@ -9,6 +9,7 @@ from pathlib import Path
 
 import against_peers
 import on_its_own
+import plug_in
 from measuring import Bench
 from tables import Report
 
@@ -26,6 +27,8 @@ SECTIONS = {
         on_its_own.threads,
         on_its_own.warm,
         on_its_own.put,
+        plug_in.ranks,
+        plug_in.distributed,
     )
 }
 

@@ -16,17 +16,8 @@ TIME_LIMIT = 120.0
 # A peer's run that takes longer is made only once.
 LONG_RUN = 20.0
 
-# Open MPI within this machine: as root too, with more ranks than cores, and on no network but the loopback.
-LOCAL_MPI = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_ess_singleton_isolated": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-}
+MPI_SETTINGS = (Path(__file__).parent.parent / "local_mpi.env").read_text().splitlines()
+LOCAL_MPI = dict(line.split("=", 1) for line in MPI_SETTINGS if not line.startswith("#"))
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1"}
 
 

@@ -25,6 +25,17 @@ inline Side predicted_side(double x, double f, double lower, double upper) {
   return f <= x - upper ? Side::upper : Side::free;
 }
 
+/// Whether x lies on a bound that f holds it against.
+inline bool presses_on_bound(double x, double f, double lower, double upper) {
+  return (x <= lower && f >= 0) || (x >= upper && f <= 0);
+}
+
+/// clip(x + step), exactly on a bound if the step is all the room that x has: x + (lower - x) may round off it.
+inline double clipped_move(double x, double step, double lower, double upper) {
+  if (step <= lower - x) return lower;
+  return step >= upper - x ? upper : clip(x + step, lower, upper);
+}
+
 inline bool is_at_bound(double x, double lower, double upper) { return x <= lower || x >= upper; }
 
 }  // namespace perpend
