@@ -1,11 +1,7 @@
 #!/usr/bin/env bash
 # usage: scripts/test.sh [CTEST_ARGUMENTS...]
 # Installs what is missing, builds everything, and runs the tests. With CI set, warnings are errors, and the Python
-<<<<<<< HEAD
-# package, the clients in Clang and Fortran, Pyomo models and plots are tested too.
-=======
-# package, the PETSc plug-in, the plots and the clients in Clang and Fortran are built and tested too.
->>>>>>> f72d7fb (Add a PETSc plug-in that runs the multilevel method on MPI)
+# package, the PETSc plug-in, the clients in Clang and Fortran, Pyomo models and plots are tested too.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
@@ -13,15 +9,11 @@ install_packages "${build_packages[@]}" "${test_packages[@]}"
 strict=()
 if [[ -n ${CI:-} ]]; then
   install_packages "${client_packages[@]}" "${plot_packages[@]}"
-<<<<<<< HEAD
-  use_python_binder
-  python_environment modeller "$python_modeller"
-  strict=(-DPERPEND_WARNINGS_AS_ERRORS=ON -DPERPEND_TEST_PYTHON="$build/modeller/bin/python" "${python_options[@]}")
-=======
   install_petsc
   use_python_binder
-  strict=(-DPERPEND_WARNINGS_AS_ERRORS=ON -DPERPEND_WITH_PETSC=ON -DPERPEND_REQUIRE_PETSC_TESTS=ON "${python_options[@]}")
->>>>>>> f72d7fb (Add a PETSc plug-in that runs the multilevel method on MPI)
+  python_environment modeller "$python_modeller"
+  strict=(-DPERPEND_WARNINGS_AS_ERRORS=ON -DPERPEND_WITH_PETSC=ON -DPERPEND_REQUIRE_PETSC_TESTS=ON
+    -DPERPEND_TEST_PYTHON="$build/modeller/bin/python" "${python_options[@]}")
 fi
 configure -DPERPEND_BUILD_APPS=ON -DPERPEND_BUILD_TESTS=ON -DPERPEND_REQUIRE_ALL_TESTS=ON "${strict[@]}"
 build_target all
