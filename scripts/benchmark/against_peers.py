@@ -44,10 +44,13 @@ def large(bench: Bench, report: Report) -> None:
 
 
 def retuned(bench: Bench, report: Report) -> None:
-    """the obstacle problems among them, against PETSc with looser inner solves, which is faster still"""
-    tron = (setups.TRON_LOOSE_HYPRE, setups.TRON_LOOSE_ICC)
-    cases: list[Case] = [(bench.problem(family, 511), tron, None) for family in ("ball", "two-sided", "torsion")]
-    cases.append((bench.problem("convection", 511), [setups.RSLS_LOOSE_HYPRE], None))
+    """the obstacle problems among them, against PETSc with looser inner solves, which can be faster still"""
+    cases: list[Case] = [
+        (bench.problem("ball", 511), [setups.TRON_LOOSE_HYPRE], None),
+        (bench.problem("two-sided", 511), [setups.TRON_LOOSE_ICC], None),
+        (bench.problem("torsion", 511), [setups.TRON_LOOSE_ICC], None),
+        (bench.problem("convection", 511), [setups.RSLS_LOOSE_HYPRE], None),
+    ]
     against_petsc(bench, report, "Large problems, against PETSc with looser inner solves", cases)
 
 
