@@ -100,7 +100,8 @@ void note_unstated_bound(const NlModel& model, const SquareForm& form, ModelSolu
     const NlConstraint& row = model.constraints[form.constraints[k]];
     const int j = row.complement;
     if (j < 0 || model.lower[j] == model.upper[j]) continue;
-    if (!(z[k] == model.upper[j] && f[k] < row.lower) && !(z[k] == model.lower[j] && f[k] > row.upper)) continue;
+    const bool reversed = (z[k] == model.upper[j] && f[k] < row.lower) || (z[k] == model.lower[j] && f[k] > row.upper);
+    if (!reversed) continue;
     solution.notes.push_back(fmt::format("{} is on a bound that {} does not mention, so that condition changes sign",
                                          model.variable_name(j), model.constraint_name(form.constraints[k])));
     return;
