@@ -104,6 +104,11 @@ bool Monitor::keep_going(const Vector& x) {
   return count_iteration();
 }
 
+bool Monitor::keep_going_inside(const Vector& x) {
+  if (finished()) return false;
+  return criterion_->evaluate(x, f_) ? keep_going(x, f_) : keep_going(x);
+}
+
 bool Monitor::begin(const Vector& x) {
   if (finished()) return false;
   if (!std::ranges::equal(values_of(x), values_of(best_x_))) return keep_going(x);

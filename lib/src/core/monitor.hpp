@@ -49,6 +49,8 @@ class Monitor {
   bool keep_going(const Vector& x, const Vector& f);
   /// The same for a method that does not have the caller's F(x) at hand.
   bool keep_going(const Vector& x);
+  /// keep_going(x) for a point that is expected to lie inside the box, which saves a pass over it.
+  bool keep_going_inside(const Vector& x);
   /// keep_going(x) for the start of an attempt. It saves evaluating F again if x is the best point so far.
   bool begin(const Vector& x);
   /// Considers a point without counting an iteration. True if it is a solution.

@@ -4,16 +4,14 @@
 
 namespace perpend {
 
-// Where the fine unknowns are not coupled to each other, as in a chain or a five-point stencil, the coarse operator is
-// their Schur complement. Block elimination then replaces both sweeps, at a third of their cost and with no error.
+// Block elimination replaces both sweeps, at a third of their cost and with no error.
 void Hierarchy::eliminate_and_descend(int level, const double* rhs, double* x) {
   const LevelMatrix& matrix = levels_[level].matrix;
-  const int* fine = levels_[level].eliminable.data();
+  const int* fine = levels_[level].transfer.eliminated.data();
   const int* fine_of = levels_[level].transfer.fine_of.data();
-  const auto fine_size = static_cast<int>(levels_[level].eliminable.size());
+  const auto fine_size = static_cast<int>(levels_[level].transfer.eliminated.size());
   Level& coarse = levels_[level + 1];
   const int coarse_size = coarse.matrix.size();
-  team_.for_each(coarse_size, [=](int c) { x[fine_of[c]] = 0; });
   team_.for_each(fine_size, [=, &matrix](int k) { x[fine[k]] = matrix.inverse[fine[k]] * rhs[fine[k]]; });
   team_.for_each(coarse_size, [=, &matrix, &coarse](int c) {
     const int i = fine_of[c];
@@ -37,12 +35,14 @@ void Hierarchy::cycle(int level, ConstValues rhs, Values x) {
   }
   const double* b = rhs.data();
   double* z = x.data();
-  if (!levels_[level].eliminable.empty()) {
+  if (!levels_[level].transfer.eliminated.empty()) {
     eliminate_and_descend(level, b, z);
     return;
   }
   matrix.order.sweep<Direction::forward>(team_, [&matrix, b, z](int i) {
-    z[i] = matrix.is_dropped(i) ? 0 : matrix.inverse[i] * (b[i] - matrix.earlier_dot(i, z));
+    z[i] = matrix.is_dropped(i)
+               ? 0
+               : matrix.inverse[i] * matrix.rows.remainder(b[i], matrix.rows.start[i], matrix.middle[i], z);
   });
   if (!is_last) {
     const Transfer& transfer = levels_[level].transfer;
@@ -58,7 +58,8 @@ void Hierarchy::cycle(int level, ConstValues rhs, Values x) {
     });
   }
   matrix.order.sweep<Direction::backward>(team_, [&matrix, b, z](int i) {
-    if (!matrix.is_dropped(i)) z[i] = matrix.inverse[i] * (b[i] - matrix.rows.dot(i, z));
+    if (!matrix.is_dropped(i))
+      z[i] = matrix.inverse[i] * matrix.rows.remainder(b[i], matrix.rows.start[i], matrix.rows.start[i + 1], z);
   });
 }
 

@@ -2,11 +2,28 @@
 
 namespace perpend {
 
-Galerkin::Galerkin(int finest_size, Team team) : team_(team), workers_(team.threads()) {
-  team_.for_tasks(team.threads(), [&](int task, int /*worker*/) { workers_[task].fine = RowAccumulator(finest_size); });
+void Galerkin::accumulate_schur(const LevelMatrix& fine, const Transfer& transfer, int row, RowAccumulator& sum) {
+  const int i = transfer.fine_of[row];
+  if (fine.is_dropped(i)) return;
+  const Rows<double>& rows = fine.rows;
+  const Rows<float>& interpolation = transfer.interpolation;
+  sum.add(row, fine.diagonal[i]);
+  for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
+    const int j = rows.column[k];
+    const double factor = -rows.value[k] * fine.inverse[j];
+    // Row j of P lists the coarse numbers of row j's columns, in the same order.
+    const int* coarse = interpolation.column.data() + interpolation.start[j];
+    for (int first = rows.start[j], m = first, last = rows.start[j + 1]; m < last; ++m) {
+      sum.add(coarse[m - first], fine.is_dropped(rows.column[m]) ? 0 : factor * rows.value[m]);
+    }
+  }
 }
 
 void Galerkin::accumulate(const LevelMatrix& fine, const Transfer& transfer, int row, Worker& worker) {
+  if (!transfer.eliminated.empty()) {
+    accumulate_schur(fine, transfer, row, worker.coarse);
+    return;
+  }
   const Rows<float>& restriction = transfer.restriction;
   const Rows<float>& interpolation = transfer.interpolation;
   for (int k = restriction.start[row], end = restriction.start[row + 1]; k < end; ++k) {
@@ -22,6 +39,10 @@ void Galerkin::accumulate(const LevelMatrix& fine, const Transfer& transfer, int
 
 LevelMatrix Galerkin::form(const LevelMatrix& fine, const Transfer& transfer) {
   const int size = transfer.restriction.size();
+  if (transfer.eliminated.empty() && fine.size() > fine_capacity_) {
+    for (Worker& worker : workers_) worker.fine = RowAccumulator(fine.size());
+    fine_capacity_ = fine.size();
+  }
   if (size > coarse_capacity_) {
     for (Worker& worker : workers_) worker.coarse = RowAccumulator(size);
     coarse_capacity_ = size;

@@ -1,4 +1,5 @@
-// The coarse operator P'AP, row by row, with the dropped unknowns of A left out.
+// The coarse operator P'AP, row by row, with the dropped unknowns of A left out. Where P is exact this is the Schur
+// complement, which is formed from A alone.
 #pragma once
 
 #include <vector>
@@ -11,12 +12,12 @@ struct Transfer {
   Rows<float> interpolation;  ///< P
   Rows<float> restriction;    ///< P'
   Array<int> fine_of;         ///< Each coarse unknown's number on the fine level.
+  Array<int> eliminated;      ///< The other unknowns, if they are eliminated exactly (elimination.hpp); else empty.
 };
 
 class Galerkin {
  public:
-  /// The workspace serves every level below one of this size.
-  Galerkin(int finest_size, Team team);
+  explicit Galerkin(Team team) : team_(team), workers_(team.threads()) {}
 
   LevelMatrix form(const LevelMatrix& fine, const Transfer& transfer);
 
@@ -30,9 +31,11 @@ class Galerkin {
   };
 
   static void accumulate(const LevelMatrix& fine, const Transfer& transfer, int row, Worker& worker);
+  static void accumulate_schur(const LevelMatrix& fine, const Transfer& transfer, int row, RowAccumulator& sum);
 
   Team team_;
   std::vector<Worker> workers_;
+  int fine_capacity_ = 0;
   int coarse_capacity_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "linear/multigrid/elimination.hpp"
 #include "linear/multigrid/interpolation.hpp"
 #include "linear/multigrid/nodes.hpp"
 
@@ -27,31 +28,18 @@ bool plan_transfer(const LevelMatrix& matrix, const MultigridSettings& settings,
   Splitting splitting = split(matrix, couplings);
   if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * matrix.size())
     return false;
-  transfer.interpolation =
-      make_interpolation(matrix, couplings, splitting, settings.interpolation_points, settings.symmetric, team);
+  if (settings.fields > 1 || !plan_elimination(matrix, splitting, team, transfer)) {
+    transfer.interpolation =
+        make_interpolation(matrix, couplings, splitting, settings.interpolation_points, settings.symmetric, team);
+  }
   transfer.fine_of = std::move(splitting.fine_of);
   return true;
-}
-
-Array<int> find_eliminable(const LevelMatrix& matrix, const Transfer& transfer, const Team& team) {
-  const auto coarse_size = static_cast<int>(transfer.fine_of.size());
-  if (5 * coarse_size < 2 * matrix.size()) return {};  // Too few to separate all the others.
-  Flags is_fine(matrix.size(), 1);
-  for (const int i : transfer.fine_of) is_fine[i] = 0;
-  Array<int> fine(matrix.size() - coarse_size + 1);
-  for (int i = 0, count = 0; i < matrix.size(); count += is_fine[i++]) fine[count] = i;
-  fine.pop_back();
-  const int coupled = team.sum_ranges(static_cast<int>(fine.size()), [&](int begin, int end) {
-    return static_cast<int>(std::any_of(fine.begin() + begin, fine.begin() + end,
-                                        [&](int i) { return touches_flag(matrix.rows, i, is_fine.data()); }));
-  });
-  return coupled == 0 ? std::move(fine) : Array<int>();
 }
 
 }  // namespace
 
 Hierarchy::Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team)
-    : team_(team), galerkin_(finest.size(), team), residual_(finest.size()) {
+    : team_(team), galerkin_(team), residual_(finest.size()) {
   const double most_entries = most_growth * (static_cast<double>(finest.rows.entries()) + finest.size());
   add_level(std::move(finest));
   double entries = 0;
@@ -66,7 +54,6 @@ void Hierarchy::add_level(LevelMatrix matrix) {
   const int work_size = levels_.empty() ? 0 : size;  // The caller brings the finest level's vectors.
   levels_.push_back({.matrix = std::move(matrix),
                      .transfer = {},
-                     .eliminable = {},
                      .dropped = Flags(size, 0),
                      .changed = Flags(size),
                      .affected = Flags(size),
@@ -85,7 +72,6 @@ bool Hierarchy::coarsen(const MultigridSettings& settings) {
     spread_over_fields(transfer, settings.fields, team_);
   }
   transfer.restriction = transpose(transfer.interpolation, static_cast<int>(transfer.fine_of.size()));
-  levels_.back().eliminable = find_eliminable(fine, transfer, team_);
   add_level(galerkin_.form(fine, transfer));
   return true;
 }
@@ -120,10 +106,15 @@ void Hierarchy::reform_below(int level) {
   const Level& fine = levels_[level];
   Level& coarse = levels_[level + 1];
   const int size = coarse.matrix.size();
-  const int count = team_.task_count(4 * size);
+  const auto is_affected = [&fine](int c) {
+    if (fine.transfer.eliminated.empty()) return touches_flag(fine.transfer.restriction, c, fine.affected.data());
+    const int i = fine.transfer.fine_of[c];
+    return fine.affected[i] != 0 || touches_flag(fine.matrix.rows, i, fine.affected.data());
+  };
+  const int count = team_.task_count(size);
   team_.for_tasks(count, [&](int task, int worker) {
     for (int i = Team::task_start(size, count, task), end = Team::task_start(size, count, task + 1); i < end; ++i) {
-      const bool affected = touches_flag(fine.transfer.restriction, i, fine.affected.data());
+      const bool affected = is_affected(i);
       coarse.affected[i] = static_cast<std::uint8_t>(affected);
       if (affected) galerkin_.reform_row(fine.matrix, fine.transfer, i, worker, coarse.matrix);
     }

@@ -47,8 +47,6 @@ class Hierarchy {
   struct Level {
     LevelMatrix matrix;
     Transfer transfer;
-    /// The unknowns that are not coarse, if no two of them are coupled; else empty.
-    Array<int> eliminable;
     Flags dropped;
     Flags changed;   ///< Rows whose values or whose `dropped` flag changed.
     Flags affected;  ///< Those, and the rows coupled to an unknown whose flag changed.

@@ -25,7 +25,6 @@ struct LevelMatrix {
   [[nodiscard]] bool is_dropped(int i) const { return inverse[i] == 0; }
   [[nodiscard]] bool has_positive_diagonal() const;
 
-  [[nodiscard]] double earlier_dot(int i, const double* x) const { return rows.dot(rows.start[i], middle[i], x); }
   [[nodiscard]] double later_dot(int i, const double* x) const { return rows.dot(middle[i], rows.start[i + 1], x); }
   /// Row i of the whole matrix, dropped unknowns included, times x.
   [[nodiscard]] double row_dot(int i, const double* x) const { return rows.dot(i, x) + (diagonal[i] * x[i]); }

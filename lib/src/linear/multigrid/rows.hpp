@@ -27,6 +27,11 @@ struct Rows {
     for (int k = begin; k < end; ++k) sum += value[k] * x[column[k]];
     return sum;
   }
+  /// `total` less that sum. Only one subtraction follows the last entry, for which a sweep has to wait.
+  [[nodiscard]] double remainder(double total, int begin, int end, const double* x) const {
+    for (int k = begin; k < end; ++k) total -= value[k] * x[column[k]];
+    return total;
+  }
   [[nodiscard]] double dot(int row, const double* x) const { return dot(start[row], start[row + 1], x); }
 };
 

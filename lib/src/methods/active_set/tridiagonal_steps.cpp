@@ -61,10 +61,13 @@ Elimination eliminate(const LinearProblem& problem, double* x, double* ratio) {
   return result;
 }
 
-/// An overflow anywhere reaches the first unknown.
-bool substitute_back(Index size, double* x, const double* ratio) {
+/// Stores the solution clipped to the box. False after an overflow, which reaches the first unknown from anywhere.
+bool substitute_back(const Box& box, double* x, const double* ratio) {
   double after = 0;
-  for (Index i = size - 1; i >= 0; --i) after = x[i] -= ratio[i] * after;
+  for (Index i = box.size() - 1; i >= 0; --i) {
+    after = x[i] - (ratio[i] * after);
+    x[i] = clip(after, box.lower[i], box.upper[i]);
+  }
   return std::isfinite(after);
 }
 
@@ -76,13 +79,13 @@ std::optional<Stop> take_tridiagonal_steps(const LinearProblem& problem, Vector&
   while (guesses.size() < most_steps) {
     const auto [stable, guess] = eliminate(problem, x.data(), ratio.data());
     ++context.linear.factorizations;
-    if (!stable || !substitute_back(x.size(), x.data(), ratio.data())) {
+    if (!stable || !substitute_back(problem.box(), x.data(), ratio.data())) {
       x = context.monitor.best_point();
       break;
     }
     if (std::ranges::find(guesses, guess) != guesses.end()) break;
     guesses.push_back(guess);
-    if (!context.monitor.keep_going(x)) return context.monitor.reason();
+    if (!context.monitor.keep_going_inside(x)) return context.monitor.reason();
   }
   return std::nullopt;
 }

@@ -34,12 +34,26 @@ void Stepper::smooth() {
   const LevelMatrix& matrix = hierarchy_->matrix(problem_.level);
   const LevelProblem problem = problem_;
   double* x = problem.x.data();
+  const Rows<double>& rows = matrix.rows;
   // The reciprocal keeps the division off the chain of dependence from one row to the next.
-  const auto project = [problem, &matrix, x](int i, double off_diagonal) {
-    x[i] = clip((problem.q[i] + off_diagonal) * (-1 / matrix.diagonal[i]), problem.lower[i], problem.upper[i]);
+  const auto project = [problem, &matrix, x](int i, double remainder) {
+    x[i] = clip(remainder * (1 / matrix.diagonal[i]), problem.lower[i], problem.upper[i]);
   };
-  matrix.order.sweep<Direction::forward>(team_, [&matrix, x, project](int i) { project(i, matrix.rows.dot(i, x)); });
-  matrix.order.sweep<Direction::backward>(team_, [&matrix, x, project](int i) { project(i, matrix.rows.dot(i, x)); });
+  const auto relax = [problem, &rows, x, project](int i) {
+    project(i, rows.remainder(-problem.q[i], rows.start[i], rows.start[i + 1], x));
+  };
+  const Transfer& transfer = hierarchy_->transfer(problem.level);
+  if (!transfer.eliminated.empty()) {
+    // Within either set no row waits for another.
+    for (const Array<int>* set : {&transfer.eliminated, &transfer.fine_of, &transfer.eliminated}) {
+      team_.for_each(static_cast<int>(set->size()), [members = set->data(), relax](int k) { relax(members[k]); });
+    }
+    return;
+  }
+  matrix.order.sweep<Direction::forward>(team_, [problem, &matrix, &rows, x, project](int i) {
+    project(i, rows.remainder(-problem.q[i] - matrix.later_dot(i, x), rows.start[i], matrix.middle[i], x));
+  });
+  matrix.order.sweep<Direction::backward>(team_, relax);
 }
 
 template <bool after_step>
