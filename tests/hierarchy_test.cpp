@@ -61,6 +61,21 @@ TEST_CASE("coarse operators stay Galerkin products through any sequence of trunc
   }
 }
 
+TEST_CASE("a hub is a coarse unknown") {
+  constexpr int hub = 1600;
+  SparseMatrix matrix = grid_matrix(40);
+  matrix.conservativeResize(hub + 1, hub + 1);
+  for (int i = 0; i < hub; ++i) {
+    matrix.coeffRef(i, hub) = matrix.coeffRef(hub, i) = -0.5;
+    matrix.coeffRef(i, i) += 0.5;
+    matrix.coeffRef(hub, hub) += 0.5;
+  }
+  matrix.makeCompressed();
+  const Hierarchy hierarchy(make_level_matrix(matrix, {}, {}, Team()), {}, Team());
+  REQUIRE(hierarchy.depth() > 1);
+  CHECK(hierarchy.transfer(0).fine_of.back() == hub);
+}
+
 TEST_CASE("the fields of elasticity are found from the matrix, and none in a scalar problem") {
   const NodeLayout layout = find_node_layout(problems::make_lcp("signorini", 10).M);
   CHECK(layout.fields == 3);

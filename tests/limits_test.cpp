@@ -51,7 +51,7 @@ TEST_CASE("an exception from the callback passes through") {
 
 TEST_CASE("a start that solves the problem costs no iteration") {
   const Lcp problem = problems::make_lcp("ball", 20);
-  const Result again = solve(problem, solve(problem).x);
+  const Result again = solve(problem, solve(problem, {.tolerance = 1e-9}).x, {.tolerance = 1e-9});
   CHECK(again.solved());
   CHECK(again.iterations == 0);
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <perpend/solve.hpp>
 #include <perpend/solver.hpp>
 #include <span>
@@ -35,7 +36,7 @@ TEST_CASE("a Solver follows any sequence of updates to their planted solutions")
       const Result result = solver.solve();
       REQUIRE(result.solved());
       CHECK(distance(result.x, solution) < 1e-6);
-      CHECK(solver.solve().iterations == 0);
+      CHECK(distance(solver.solve().x, solution) < 1e-6);
     }
   }
 }
@@ -69,6 +70,34 @@ TEST_CASE("a Solver factors nothing while the matrix and the active set hold") {
   problem.M *= 1 + 1e-5;
   solver.update_matrix(problem.M);
   CHECK(residual_of(problem, solver.solve().x) <= 1e-12);
+}
+
+TEST_CASE("with no tolerance, time stepping does not freeze on a start that already passes the test") {
+  // A sine bump on a rod held at 300 shrinks by a known factor each implicit step.
+  constexpr int nodes = 10'000;
+  constexpr double angle = std::numbers::pi / (nodes + 1);
+  constexpr double stiffness = 0.01 * (nodes + 1) * (nodes + 1);
+  Vector ends = Vector::Zero(nodes);
+  ends[0] = ends[nodes - 1] = 300 * stiffness;
+  for (const Method method : {Method::automatic, Method::multilevel}) {
+    Vector x = 300 + Vector::LinSpaced(nodes, angle, nodes * angle).array().sin();
+    Solver solver(Lcp{tridiagonal(nodes, -stiffness, 1 + (2 * stiffness), -stiffness), -x - ends}, {.method = method});
+    for (int step = 0; step < 20; ++step) {
+      solver.update_q(-x - ends);
+      x = solver.solve().x;
+    }
+    CHECK(x.maxCoeff() - 300 ==
+          doctest::Approx(std::pow(1 + (2 * stiffness * (1 - std::cos(angle))), -20)).epsilon(1e-3));
+  }
+}
+
+TEST_CASE("a Solver returns to the automatic linear solver") {
+  Lcp problem = problems::make_lcp("control", 12);
+  Solver solver(problem, {.method = Method::active_set, .linear_solver = LinearSolver::iterative, .max_iterations = 1});
+  solver.solve();
+  const Options plain{.method = Method::active_set};
+  solver.update_options(plain);
+  CHECK(distance(solver.solve(Vector()).x, solve(problem, plain).x) == 0);
 }
 
 TEST_CASE("a Solver prices an American put") {

@@ -52,6 +52,13 @@ TEST_CASE("with no tolerance, tiny data is not solved at zero and huge data is n
   }
 }
 
+TEST_CASE("with no tolerance, neither a huge bound nor a runaway x excuses an unbalanced load") {
+  CHECK(distance(solve(Lcp{mat({{1, 0}, {0, 1}}), vec({-1, 0}), vec({0, 1e15})}).x, vec({1, 1e15})) == 0);
+  // In both, the first two rows sum to -2.
+  CHECK(!solve(Lcp{mat({{1, -1, 0}, {-1, 1, 0}, {-1, 0, 1}}), vec({-1, -1, 0}), vec({1e6, 0, 0})}).solved());
+  CHECK(!solve(Lcp{mat({{1, -1, 0}, {-1, 1, 0}, {0, 0, 1}}), vec({-1, -1, -1e9})}).solved());
+}
+
 TEST_CASE("with no tolerance, a large unknown does not hide a small one") {
   const Lcp problem{mat({{1, 0}, {0, 1}}), vec({-1e6, -1e-6})};
   CHECK(!check(problem, vec({1e6, 0})).solved);

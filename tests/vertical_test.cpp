@@ -101,7 +101,7 @@ TEST_CASE("an obstacle written as a row of a Bellman equation takes no more step
   const Result result = solve(bellman);
   REQUIRE(result.solved());
   CHECK(result.x.lpNorm<1>() == doctest::Approx(283.480568).epsilon(1e-7));
-  CHECK(result.iterations <= 2);
+  CHECK(result.iterations <= 3);
 }
 
 TEST_CASE("auto and the verdict on a vertical problem are free of units") {

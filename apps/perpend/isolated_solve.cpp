@@ -14,7 +14,6 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "memory_limits.hpp"
 #include "process.hpp"
 
 namespace perpend::command {
@@ -46,7 +45,6 @@ double peak_resident_bytes() {
 
 Reply solve_here(const problems::Family& family, int size, const Options& options) {
   try {
-    reserve_blas_buffer();
     const double before = peak_resident_bytes();
     const Result result = family.lcp ? solve(family.lcp(size), options) : solve(family.vlcp(size), options);
     return make_reply(to_string(result.status), result.message,

@@ -2,7 +2,6 @@
 
 #ifdef __linux__
 #include <dlfcn.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
 #include <unistd.h>
@@ -11,7 +10,6 @@
 #include <cstddef>
 #include <cstdlib>
 #include <fstream>
-#include <new>
 #include <string_view>
 
 namespace perpend::command {
@@ -45,21 +43,7 @@ void fit_memory_limits(char** argv) {
   setrlimit(RLIMIT_DATA, &data);
 }
 
-void reserve_blas_buffer() {
-  using Cholesky = void(const char*, const int*, double*, const int*, int*, std::size_t);
-  auto* cholesky = reinterpret_cast<Cholesky*>(dlsym(RTLD_DEFAULT, "dpotrf_"));
-  if (!has_openblas() || !cholesky) return;
-  void* trial = mmap(nullptr, blas_buffer_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (trial == MAP_FAILED) throw std::bad_alloc();
-  munmap(trial, blas_buffer_bytes);
-  const int size = 1;
-  double entry = 1;
-  int info = 0;
-  cholesky("L", &size, &entry, &size, &info, 1);
-}
-
 }  // namespace perpend::command
 #else
 void perpend::command::fit_memory_limits(char** /*argv*/) {}
-void perpend::command::reserve_blas_buffer() {}
 #endif

@@ -8,7 +8,4 @@ namespace perpend::command {
 /// restarts the program with one BLAS thread: OpenBLAS has started its threads before main().
 void fit_memory_limits(char** argv);
 
-/// Has OpenBLAS take this thread's buffer now, before a factorization uses up the rest. Throws std::bad_alloc.
-void reserve_blas_buffer();
-
 }  // namespace perpend::command

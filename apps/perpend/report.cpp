@@ -9,7 +9,6 @@
 #include <nlohmann/json.hpp>
 #include <utility>
 
-#include "memory_limits.hpp"
 #include "process.hpp"
 
 namespace perpend::command {
@@ -61,7 +60,6 @@ void ProgressDisplay::redraw(const std::string& line) {
 }
 
 WatchedSolve::WatchedSolve(Options options, bool verbose) : display_(verbose), options_(std::move(options)) {
-  reserve_blas_buffer();
   options_.callback = [this](const Progress& progress) {
     display_.show(progress);
     return !interrupted();

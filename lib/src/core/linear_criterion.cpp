@@ -27,6 +27,18 @@ double largest_natural(const Box& box, const Vector& x, const Vector& f) {
   return largest;
 }
 
+/// An unknown on a bound carries no rounding error, so its size excuses nothing in the rows that it does not enter.
+double largest_free_magnitude(const Box& box, const Vector& x) {
+  double largest = 0;
+  for (Index i = 0; i < x.size(); ++i) {
+    if (std::abs(x[i]) > largest && !is_at_bound(x[i], box.lower[i], box.upper[i])) largest = std::abs(x[i]);
+  }
+  return largest;
+}
+
+/// A solve from a caller's start goes on until the start's error has fallen by this factor.
+constexpr double start_reduction = 1e-5;
+
 }  // namespace
 
 LinearCriterion::LinearCriterion(const LinearProblem& problem, std::optional<double> tolerance)
@@ -98,7 +110,16 @@ Measure LinearCriterion::screen(const Vector& x, const Vector& f) const {
   if (!sound) return {};
   if (tolerance_) return {.residual = residual, .excess = excess_over(residual, *tolerance_)};
   if (blocks_) error = largest_natural(box(), x, blocks_->least(f.cwiseProduct(weights)));
-  return {.residual = residual, .excess = excess_over(error, unit_free_(x_size))};
+  const double limit = std::min(unit_free_(x_size), std::max(aim_, unit_free_(x_size, 0)));
+  return {.residual = residual, .excess = excess_over(error, limit)};
+}
+
+void LinearCriterion::aim_beyond(const Vector& start) {
+  Vector f;
+  if (tolerance_ || box().is_default_start(start) || !evaluate(start, f)) return;
+  // Undoing the limit gives the scaled error itself.
+  const double error = screen(start, f).excess * unit_free_(largest_magnitude(start));
+  if (error < infinity) aim_ = start_reduction * error;
 }
 
 bool LinearCriterion::passes_clearly(const Vector& x, const Vector& f, const Measure& screened) const {
@@ -111,11 +132,13 @@ bool LinearCriterion::passes_clearly(const Vector& x, const Vector& f, const Mea
   const Vector& weights = map_->row_weights();
   Vector terms = map_->term_sizes(x);
   terms.array() *= weights.array();
+  const double free_size = largest_free_magnitude(box(), x);
   bool passes = std::isfinite(terms.sum());
   in_pieces(x.size(), [&](auto part) {
     const auto error =
         natural_sizes(part, box(), x, part(f) * part(weights)) + (rounding_doubt * epsilon * part(terms));
-    passes = passes && (error - unit_free_.each(x_size, part(terms))).maxCoeff() <= 0;
+    const auto load_limit = (0.1 * part(map_->q()).abs() * part(weights)).max(unit_free_.least_load_limit());
+    passes = passes && (error - unit_free_.each(free_size, part(terms)).min(load_limit)).maxCoeff() <= 0;
   });
   return passes;
 }
@@ -123,6 +146,7 @@ bool LinearCriterion::passes_clearly(const Vector& x, const Vector& f, const Mea
 Measure LinearCriterion::worst_case(const Vector& x, const Vector& f, const Vector& terms, double doubt) const {
   const Vector& weights = map_->row_weights();
   const double x_size = largest_magnitude(x);
+  const double free_size = largest_free_magnitude(box(), x);
   Measure measure{.residual = 0, .excess = 0};
   for (Index i = 0; i < x.size(); ++i) {
     const auto natural = [&](double value) { return natural_component(x[i], value, box().lower[i], box().upper[i]); };
@@ -132,7 +156,10 @@ Measure LinearCriterion::worst_case(const Vector& x, const Vector& f, const Vect
     double least = infinity;
     for (Index row = blocks_ ? blocks_->begin(i) : i, end = blocks_ ? blocks_->end(i) : i + 1; row < end; ++row) {
       const double weight = tolerance_ ? 1 : weights[row];
-      const double limit = tolerance_ ? *tolerance_ : unit_free_(x_size, terms[row] * weight);
+      const double size = std::clamp(terms[row] * weight, free_size, x_size);
+      const double limit = tolerance_ ? *tolerance_
+                                      : std::min(unit_free_(size, terms[row] * weight),
+                                                 unit_free_.load_limit(std::abs(map_->q()[row]) * weight));
       const double margin = doubt * epsilon * terms[row];
       const auto excess = [&](double error) { return error <= 0 ? 0 : excess_over(error, limit); };
       too_low = std::max(too_low, excess(-natural((f[row] - margin) * weight)));

@@ -23,6 +23,11 @@ class LinearCriterion final : public Criterion {
   [[nodiscard]] Measure examine(const Vector& x, const Vector& f) const override;
   [[nodiscard]] std::string describe() const override;
 
+  /// With no tolerance, makes screen() ask for a real improvement on this start. In time stepping the last solution can
+  /// pass the test by itself, which would freeze the evolution. The verdict does not change.
+  void aim_beyond(const Vector& start);
+  [[nodiscard]] bool aims_beyond_verdict() const override { return aim_ < infinity; }
+
   /// Whether 0, clipped to the bounds, is known to be a solution. The unit-free limit then has no scale.
   [[nodiscard]] bool is_trivial() const { return !tolerance_ && unit_free_.drive() == 0; }
 
@@ -44,6 +49,7 @@ class LinearCriterion final : public Criterion {
   const Blocks* blocks_;  ///< Null for a plain LCP.
   std::optional<double> tolerance_;
   UnitFreeLimit unit_free_;
+  double aim_ = infinity;
 };
 
 }  // namespace perpend

@@ -21,7 +21,8 @@ std::string stall_advice(const Result& result, Stop stop, const Options& options
     return "Try the linear solver auto.";
   }
   if (options.method != Method::automatic) return "Try the method auto, which falls back on others.";
-  return "The problem may have no solution; else try another start or a looser tolerance.";
+  return "The problem may have no solution, or be too ill-conditioned for this accuracy; try a looser tolerance or "
+         "another start.";
 }
 
 }  // namespace
@@ -60,7 +61,7 @@ const char* outcome_text(Stop stop) {
     case Stop::interrupted:
       return "was interrupted";
     case Stop::budget_spent:
-      return "used up its iterations";
+      return "reached its own limit";
     case Stop::no_progress:
       return "stopped making progress";
     case Stop::singular:
@@ -87,7 +88,8 @@ std::string closing_message(const Result& result, Stop stop, const Options& opti
     case Status::solved:
       return "The residual " + short_text(result.residual) + " meets " + target + after + ".";
     case Status::infeasible:
-      return "The problem has no solution, as the certificate proves. Its nonzero entries mark the rows that conflict.";
+      return "The problem has no solution, as the certificate proves to within the rounding of M. Its nonzero entries "
+             "mark the rows that conflict.";
     case Status::iteration_limit:
       return "The iteration limit was reached" + after + best + "Raise the limit, or restart from that point.";
     case Status::time_limit:

@@ -22,6 +22,8 @@ class UnitFreeLimit {
     // Rounding excuses a residual only while it is small beside the drive. Otherwise a point that has run off along a
     // null direction of an infeasible problem would pass. Larger problems are worse conditioned, and get more room.
     const double share = std::min(1e-2, 1e-6 * static_cast<double>(unknowns));
+    const auto n = static_cast<double>(unknowns);
+    least_load_limit_ = drive > 0 ? 100 * rounding * (reference_size + (n * n * drive)) : infinity;
     if (drive > 0) largest_excuse_ = (share * drive) + (rounding * reference_size);
   }
 
@@ -36,6 +38,13 @@ class UnitFreeLimit {
   [[nodiscard]] auto each(double x_size, const Terms& terms) const {
     return (digits * terms.min(drive_)).max((*this)(x_size, 0));
   }
+
+  /// However large x has grown, a row may not leave a tenth of its own scaled load unbalanced, unless that load would
+  /// be lost in the rounding of an x that the data accounts for.
+  [[nodiscard]] double load_limit(double load) const {
+    return load == 0 ? infinity : std::max(0.1 * load, least_load_limit_);
+  }
+  [[nodiscard]] double least_load_limit() const { return least_load_limit_; }
 
   /// Whether rounding could excuse errors that matter at a point of this size.
   [[nodiscard]] bool is_far_out(double x_size) const { return drive_ > 0 && rounding * x_size > negligible_; }
@@ -54,6 +63,7 @@ class UnitFreeLimit {
 
   double drive_ = 0;
   double negligible_ = 0;
+  double least_load_limit_ = infinity;
   double largest_excuse_ = infinity;
 };
 

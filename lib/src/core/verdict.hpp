@@ -41,6 +41,8 @@ class Criterion {
   [[nodiscard]] virtual Measure screen(const Vector& x, const Vector& f) const = 0;
   /// The whole test, for a finite x inside the box and a finite f = F(x).
   [[nodiscard]] virtual Measure examine(const Vector& x, const Vector& f) const = 0;
+  /// If so, a point that screen() turns down may still pass examine().
+  [[nodiscard]] virtual bool aims_beyond_verdict() const { return false; }
   /// What a solution must meet, for messages: "the tolerance 1e-09".
   [[nodiscard]] virtual std::string describe() const = 0;
 };

@@ -46,7 +46,7 @@ void NewtonSystem::set_jacobian(const SparseMatrix& jacobian) {
     found_indefinite_ = false;
     build_pattern();
   }
-  const bool same_choice = context_->choice == LinearSolver::automatic || context_->choice == kind_;
+  const bool same_choice = context_->choice == choice_;
   const bool lost_symmetry = symmetric_form_ && !saddle_point_ && symmetry_of(jacobian) == Symmetry::none;
   if (!backend_ || !same_choice || lost_symmetry) choose_backend();
 }
@@ -74,7 +74,7 @@ void NewtonSystem::build_pattern() {
 
 void NewtonSystem::choose_backend() {
   backend_.reset();
-  kind_ = context_->choice;
+  kind_ = choice_ = context_->choice;
   factored_ = symmetric_form_ = saddle_point_ = false;
   if (kind_ == LinearSolver::automatic || kind_ == LinearSolver::band) {
     BandLayout layout = find_band_layout(matrix_);

@@ -46,6 +46,7 @@ class NewtonSystem {
   Array<int> diagonal_;  ///< Where each column's diagonal entry lies in matrix_.
 
   std::unique_ptr<Backend> backend_;
+  LinearSolver choice_ = LinearSolver::automatic;  ///< The one that led to this backend.
   LinearSolver kind_ = LinearSolver::automatic;
   bool symmetric_form_ = false;
   bool saddle_point_ = false;  ///< Such a matrix is brought to the symmetric form too, up to signs.

@@ -58,7 +58,8 @@ Result LcpEngine::solve(const LinearProblem& problem, const Vector& x0, const Op
   if (options.method != Method::automatic) require_coverage(options.method, linear_class(problem.box()));
   if (options.method == Method::sqp) require_sqp_solver(options.linear_solver);
   Vector x = problem.box().start(x0);
-  const LinearCriterion criterion(problem, options.tolerance);
+  LinearCriterion criterion(problem, options.tolerance);
+  criterion.aim_beyond(x);
   Monitor monitor(criterion, options, linear_.factorizations, start);
   linear_.choice = options.linear_solver;
   linear_.has_time = [&monitor] { return monitor.has_time(); };

@@ -1,5 +1,6 @@
 #include "strategy/lcp_policy.hpp"
 
+#include "linear/saddle_point.hpp"
 #include "strategy/lcp_fallbacks.hpp"
 
 namespace perpend {
@@ -8,7 +9,7 @@ namespace {
 /// Below these sizes factorizations are cheaper than a hierarchy: for a differential operator, and for any other
 /// matrix.
 constexpr Index least_diffusive_size = 150;
-constexpr Index least_general_size = 5000;
+constexpr Index least_general_size = 1000;
 
 constexpr int quick_band_steps = 20;
 constexpr int multilevel_steps = 100;
@@ -19,7 +20,21 @@ bool suits_multilevel(LcpEngine& engine, const LinearProblem& problem, const Opt
       options.linear_solver == LinearSolver::automatic || options.linear_solver == LinearSolver::iterative;
   if (!may_iterate || problem.size() < least_diffusive_size) return false;
   const MatrixTraits& traits = engine.traits(problem);
-  return traits.suits_hierarchy && (traits.diffusive || problem.size() >= least_general_size);
+  return traits.suits_hierarchy &&
+         (traits.diffusive ||
+          (problem.size() >= least_general_size && problem.matrix().nonZeros() >= 4 * problem.size()) ||
+          problem.size() >= 5 * least_general_size);
+}
+
+/// Guesses at the active set of a large constrained program mostly give singular systems. The exception is optimal
+/// control with bounds on the controls, whose matrix the linear layer knows.
+bool suits_active_set(const LinearProblem& problem, const Vector& x) {
+  if (problem.size() < least_general_size || problem.map().is_tridiagonal()) return true;
+  if (!problem.box().is_default_start(x)) return true;
+  const SparseMatrix& matrix = problem.matrix();
+  Index constraints = 0;
+  for (Index j = 0; j < matrix.cols(); ++j) constraints += static_cast<Index>(matrix.coeff(j, j) == 0);
+  return 10 * constraints < problem.size() || make_saddle_point(matrix) != nullptr;
 }
 
 }  // namespace
@@ -45,7 +60,7 @@ void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, 
     attempt(Method::multilevel, multilevel_steps);
     if (!monitor.finished()) engine.release_hierarchy();
   }
-  attempt(Method::active_set, active_set_steps);
+  if (!monitor.finished() && suits_active_set(problem, x)) attempt(Method::active_set, active_set_steps);
   run_lcp_fallbacks(engine, problem, context);
 }
 

@@ -40,7 +40,8 @@ Result VlcpEngine::solve(const VerticalProblem& problem, const Vector& x0, const
         "linear_solver is cholmod, but the Newton matrices of a vertical LCP are not symmetric; use auto or umfpack");
   }
   Vector x = problem.box().start(x0);
-  const LinearCriterion criterion(problem, options.tolerance);
+  LinearCriterion criterion(problem, options.tolerance);
+  criterion.aim_beyond(x);
   Heartbeat heartbeat(options.callback);
   Options own = options;
   own.callback = [&heartbeat](const Progress& progress) { return heartbeat.report(progress); };

@@ -70,6 +70,11 @@ Splitting split(const LevelMatrix& matrix, const Couplings& couplings) {
   // One greedy pass. In a numbering that keeps neighbours close it packs coarse unknowns densely and regularly.
   Splitting splitting{.coarse_of = Array<int>(matrix.size(), undecided), .fine_of = {}};
   splitting.fine_of.reserve(matrix.size());
+  // A hub, coupled to much of the mesh, must be coarse: otherwise each neighbour's interpolation would walk its row.
+  const double hub_length = 100 + (20.0 * matrix.rows.entries() / matrix.size());
+  for (int i = 0; i < matrix.size(); ++i) {
+    if (matrix.rows.start[i + 1] - matrix.rows.start[i] > hub_length) splitting.coarse_of[i] = chosen;
+  }
   for (int i = 0; i < matrix.size(); ++i) {
     if (splitting.coarse_of[i] == undecided) decide(matrix, couplings, i, splitting.coarse_of);
     if (splitting.coarse_of[i] == chosen) splitting.fine_of.push_back(i);

@@ -130,7 +130,7 @@ class ActiveSet {
       return shift_ > 0 || step_.lpNorm<Eigen::Infinity>() * 10 * epsilon <= distance_;
     };
     if (!attempt(refactor)) {
-      if (shift_ > 0) return false;
+      if (shift_ > 0 || !monitor_.has_time()) return false;
       shift_ = proximal_shift;
       if (!attempt(true)) return false;
     }
@@ -172,6 +172,7 @@ class ActiveSet {
     };
     std::optional<Stop> failure;
     for (const double shift : {shift_, 1e-6, 1e-3, 1.0}) {
+      if (!monitor_.has_time()) break;
       failure = newton_step(shift, true, fill);
       if (failure) continue;
       double trial_value = 0;

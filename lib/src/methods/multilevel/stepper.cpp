@@ -96,7 +96,7 @@ int Stepper::truncate() {
     const double x = previous_x_[i] = problem.x[i];
     const double f = f_[i];
     const bool presses = resumed ? dropped_[i] != 0 && is_at_bound(x, problem.lower[i], problem.upper[i])
-                                 : (x <= problem.lower[i] && f >= 0) || (x >= problem.upper[i] && f <= 0);
+                                 : presses_on_bound(x, f, problem.lower[i], problem.upper[i]);
     dropped_[i] = static_cast<std::uint8_t>(presses);
     residual_[i] = presses ? 0 : -f;
     correction_[i] = 0;
