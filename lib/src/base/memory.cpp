@@ -21,7 +21,13 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_
 }
 
 // Large blocks are mapped directly. The heap would keep them after they are freed, aligned ones in fragments.
-#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__)
+// AddressSanitizer guards only the heap.
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#define PERPEND_HEAP_ONLY
+#endif
+#endif
+#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__) && !defined(PERPEND_HEAP_ONLY)
 constexpr std::size_t least_mapped = huge_page / 2;
 
 std::size_t mapped_size(std::size_t bytes) { return (bytes + huge_page - 1) / huge_page * huge_page; }
