@@ -2,6 +2,8 @@
 
 #include <doctest/doctest.h>
 
+#include <utility>
+
 #include "linear/multigrid/nodes.hpp"
 #include "linear/transpose.hpp"
 #include "problems/families.hpp"
@@ -23,16 +25,28 @@ double galerkin_error(const Hierarchy& hierarchy, int level, const Flags& droppe
   const Vector given = random.vector(coarse.size(), -1, 1);
   const Vector x = given.cwiseProduct(alive);
   Vector interpolated(fine.size());
-  for (int i = 0; i < fine.size(); ++i) interpolated[i] = kept(i) ? interpolation.dot(i, x.data()) : 0;
+  for (int i = 0; i < fine.size(); ++i) interpolated[i] = kept(i) ? interpolation.view().dot(i, x.data()) : 0;
   Vector expected = Vector::Zero(coarse.size());
   for (int i = 0; i < fine.size(); ++i) {
     for (int k = interpolation.start[i]; kept(i) && k < interpolation.start[i + 1]; ++k) {
-      expected[interpolation.column[k]] += interpolation.value[k] * fine.row_dot(i, interpolated.data());
+      expected[interpolation.column[k]] += interpolation.value[k] * fine.view().row_dot(i, interpolated.data());
     }
   }
   Vector actual(coarse.size());
-  for (int i = 0; i < coarse.size(); ++i) actual[i] = coarse.row_dot(i, given.data());
+  for (int i = 0; i < coarse.size(); ++i) actual[i] = coarse.view().row_dot(i, given.data());
   return distance(actual, expected.cwiseProduct(alive));
+}
+
+LevelMatrix grid_level(int side, double wind, const Team& team = Team()) {
+  SparseMatrix transposed;
+  transpose_matrix(grid_matrix(side, wind), transposed);
+  return make_level_matrix(transposed, {}, {}, team);
+}
+
+Flags random_flags(Random& random, int size, double share) {
+  Flags flags(size);
+  flag_where(flags, [&](Index /*i*/) { return random.chance(share); });
+  return flags;
 }
 
 }  // namespace
@@ -40,14 +54,13 @@ double galerkin_error(const Hierarchy& hierarchy, int level, const Flags& droppe
 TEST_CASE("coarse operators stay Galerkin products through any sequence of truncations") {
   Random random(5);
   for (const double wind : {0.0, 0.1}) {
-    SparseMatrix transposed;
-    transpose_matrix(grid_matrix(40, wind), transposed);
-    Hierarchy hierarchy(make_level_matrix(transposed, {}, {}, Team()), {.symmetric = wind == 0}, Team());
+    Hierarchy hierarchy(grid_level(40, wind), {.symmetric = wind == 0}, Team());
     REQUIRE(hierarchy.depth() >= 4);
     for (int round = 0; round < 30; ++round) {
       const int truncated = random.integer(0, hierarchy.depth() - 1);
-      Flags dropped(hierarchy.matrix(truncated).size());
-      for (auto& flag : dropped) flag = static_cast<std::uint8_t>(random.chance(round % 2 == 0 ? 0.01 : 0.6));
+      Flags dropped = random_flags(random, hierarchy.matrix(truncated).size(), round % 2 == 0 ? 0.01 : 0.6);
+      hierarchy.truncate(truncated, dropped);
+      dropped[random.integer(0, hierarchy.matrix(truncated).size() - 1)] ^= 1U;
       hierarchy.truncate(truncated, dropped);
       if (round % 7 == 0) {
         hierarchy.restore();
@@ -57,6 +70,41 @@ TEST_CASE("coarse operators stay Galerkin products through any sequence of trunc
         CHECK(galerkin_error(hierarchy, level, level == truncated ? dropped : Flags(), random) <
               (level == 0 ? 1e-6 : 1e-12));
       }
+    }
+  }
+}
+
+TEST_CASE("new values reach every level, and the dropped unknowns stay dropped") {
+  Random random(6);
+  Hierarchy hierarchy(grid_level(40, 0), {}, Team());
+  const Flags dropped = random_flags(random, 1600, 0.2);
+  hierarchy.truncate(0, dropped);
+  hierarchy.replace_values(make_level_matrix(SparseMatrix(3 * grid_matrix(40)), {}, {}, Team()));
+  for (int level = 0; level + 1 < hierarchy.depth(); ++level) {
+    CHECK(galerkin_error(hierarchy, level, level == 0 ? dropped : Flags(), random) < 1e-5);
+  }
+  CHECK(hierarchy.truncate(0, dropped) == 0);
+}
+
+TEST_CASE("a cycle is a symmetric operator, and gives the matrix times its result, on any number of threads") {
+  Random random(7);
+  for (const int threads : {1, 3}) {
+    const Team team(threads);
+    Hierarchy hierarchy(grid_level(250, 0, team), {}, team);
+    hierarchy.truncate(0, random_flags(random, 250 * 250, 0.001));
+    for (int level = 0; level < hierarchy.depth(); ++level) {
+      const LevelMatrix& matrix = hierarchy.matrix(level);
+      const Vector first = random.vector(matrix.size(), -1, 1);
+      const Vector second = random.vector(matrix.size(), -1, 1);
+      Vector of_first(matrix.size());
+      Vector of_second(matrix.size());
+      Vector image(matrix.size());
+      Vector expected(matrix.size());
+      hierarchy.cycle(level, values_of(first), values_of(of_first), values_of(image));
+      hierarchy.cycle(level, values_of(second), values_of(of_second));
+      matrix.multiply(values_of(std::as_const(of_first)), values_of(expected), Team());
+      CHECK(distance(image, expected) < 1e-11);
+      CHECK(first.dot(of_second) == doctest::Approx(second.dot(of_first)).epsilon(1e-9));
     }
   }
 }

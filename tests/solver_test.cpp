@@ -52,7 +52,7 @@ TEST_CASE("a Solver follows a moving obstacle in few steps, and one that jumps")
     solver.update_bounds(problem.lower);
     const Result result = solver.solve();
     CHECK(residual_of(problem, result.x) <= 1e-9);
-    CHECK(result.iterations <= (cells == 1 ? 5 : 10));
+    CHECK(result.iterations <= (cells == 1 ? 4 : 10));
   }
 }
 

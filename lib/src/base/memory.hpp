@@ -44,14 +44,15 @@ using ConstValues = std::span<const double>;
 inline Values values_of(Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
 inline ConstValues values_of(const Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
 
-/// Calls body(part) for consecutive pieces of [0, size), where part(vector) is that piece as an Eigen array. A piece
-/// stays in the first-level cache, so several vectorized passes over it read memory only once.
+/// Calls body(part) for consecutive pieces of [begin, end), where part(vector) is that piece of any contiguous doubles
+/// as an Eigen array. A piece stays in the first-level cache, so several vectorized passes over it read memory only
+/// once.
 template <class Body>
-void in_pieces(Index size, Body body) {
+void in_pieces(Index begin, Index end, Body body) {
   constexpr Index piece = 512;
-  for (Index begin = 0; begin < size; begin += piece) {
-    body([begin, count = std::min(piece, size - begin)](const Vector& vector) {
-      return vector.array().segment(begin, count);
+  for (; begin < end; begin += piece) {
+    body([begin, count = std::min(piece, end - begin)](auto& vector) {
+      return Eigen::ArrayXd::Map(vector.data() + begin, count);
     });
   }
 }

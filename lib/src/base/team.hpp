@@ -9,6 +9,13 @@
 
 namespace perpend {
 
+/// Adding two keeps the larger, which turns Team::sum into a maximum.
+template <class Number>
+struct Largest {
+  Number value = 0;
+  Largest operator+(Largest other) const { return {std::max(value, other.value)}; }
+};
+
 class Team {
  public:
   explicit Team(int threads = 1) : threads_(threads) {}
@@ -36,24 +43,31 @@ class Team {
     });
   }
 
-  /// Calls body(i) for each i in [0, size).
+  /// Calls body(i) for each i in [0, size). Each task works on a copy, whose captures can then stay in registers.
   template <class Body>
   void for_each(int size, Body body) const {
     for_ranges(size, [&](int begin, int end) {
-      for (int i = begin; i < end; ++i) body(i);
+      Body own = body;
+      for (int i = begin; i < end; ++i) own(i);
     });
+  }
+
+  /// The sum of body(task) over at most task_count() tasks.
+  template <class Body>
+  [[nodiscard]] auto sum_tasks(int count, Body body) const {
+    using Sum = decltype(body(0));
+    if (count <= 1) return count == 1 ? body(0) : Sum{};
+    std::array<Sum, most_tasks> parts{};
+    for_tasks(count, [&](int task, int /*worker*/) { parts[task] = body(task); });
+    return std::accumulate(parts.begin() + 1, parts.begin() + count, parts[0]);
   }
 
   /// The sum of body(begin, end) over ranges that cover [0, size).
   template <class Body>
   [[nodiscard]] auto sum_ranges(int size, Body body) const {
     const int count = task_count(size);
-    if (count == 1) return body(0, size);
-    std::array<decltype(body(0, 0)), most_tasks> parts{};
-    for_tasks(count, [&](int task, int /*worker*/) {
-      parts[task] = body(task_start(size, count, task), task_start(size, count, task + 1));
-    });
-    return std::accumulate(parts.begin() + 1, parts.begin() + count, parts[0]);
+    return sum_tasks(count,
+                     [&](int task) { return body(task_start(size, count, task), task_start(size, count, task + 1)); });
   }
 
   /// The sum of term(i) over [0, size).
@@ -61,7 +75,8 @@ class Team {
   [[nodiscard]] auto sum(int size, Term term) const {
     return sum_ranges(size, [&](int begin, int end) {
       decltype(term(0)) total{};
-      for (int i = begin; i < end; ++i) total = total + term(i);
+      Term own = term;
+      for (int i = begin; i < end; ++i) total = total + own(i);
       return total;
     });
   }

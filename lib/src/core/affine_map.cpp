@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/double_double.hpp"
 #include "core/tridiagonal.hpp"
 #include "core/validation.hpp"
 
@@ -106,12 +107,10 @@ void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
   copy_vector(q_, f);
   Vector lost = make_vector(q_.size(), 0);
   for_each_term(*matrix_, x, [&](int i, double entry, double factor) {
-    // The rounding errors of a product and of a sum are themselves doubles, and are collected apart.
-    const double product = entry * factor;
-    const double sum = f[i] + product;
-    const double added = sum - f[i];
-    lost[i] += std::fma(entry, factor, -product) + ((f[i] - (sum - added)) + (product - added));
-    f[i] = sum;
+    const DoubleDouble product = DoubleDouble::product(entry, factor);
+    const DoubleDouble sum = DoubleDouble::sum(f[i], product.high);
+    f[i] = sum.high;
+    lost[i] += product.low + sum.low;
   });
   f += lost;
 }

@@ -1,5 +1,6 @@
 #include "core/box.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -19,13 +20,23 @@ namespace {
                               entry_name("upper", i) + " = " + exact_text(upper));
 }
 
+void fill_bounds(const Vector& given, double otherwise, Vector& bounds) {
+  if (given.size() == 0) {
+    bounds.setConstant(otherwise);
+    return;
+  }
+  std::ranges::transform(values_of(given), bounds.data(), [](double bound) {
+    return std::abs(bound) >= infinite_bound ? std::copysign(infinity, bound) : bound;
+  });
+}
+
 }  // namespace
 
 void Box::clip(Vector& x) const { x = x.cwiseMax(lower).cwiseMin(upper); }
 
 bool Box::contains(const Vector& x) const {
   bool inside = true;
-  in_pieces(size(), [&](auto part) {
+  in_pieces(0, size(), [&](auto part) {
     const bool finite = std::isfinite(part(x).sum()) || part(x).allFinite();
     inside = inside && finite && (part(x) - part(lower)).min(part(upper) - part(x)).minCoeff() >= 0;
   });
@@ -45,20 +56,25 @@ Vector Box::start(const Vector& x0) const {
 
 bool Box::is_default_start(const Vector& x) const { return x == lower.cwiseMax(0.0).cwiseMin(upper); }
 
-Box make_box(const Vector& lower, const Vector& upper, Index size) {
-  const bool has_lower = lower.size() != 0;
-  const bool has_upper = upper.size() != 0;
-  if (has_lower) require_size("lower", lower, size);
-  if (has_upper) require_size("upper", upper, size);
-  Box box{make_vector(size), make_vector(size)};
-  for (Index i = 0; i < size; ++i) {
-    const double low = has_lower ? lower[i] : 0.0;
-    const double high = has_upper ? upper[i] : infinity;
+void Box::assign(const Vector& given_lower, const Vector& given_upper, Index size) {
+  const bool has_lower = given_lower.size() != 0;
+  const bool has_upper = given_upper.size() != 0;
+  if (has_lower) require_size("lower", given_lower, size);
+  if (has_upper) require_size("upper", given_upper, size);
+  for (Index i = 0; i < size && (has_lower || has_upper); ++i) {
+    const double low = has_lower ? given_lower[i] : 0.0;
+    const double high = has_upper ? given_upper[i] : infinity;
     const bool valid = low <= high && low < infinite_bound && high > -infinite_bound;
     if (!valid) refuse_bounds(i, low, high);
-    box.lower[i] = low <= -infinite_bound ? -infinity : low;
-    box.upper[i] = high >= infinite_bound ? infinity : high;
   }
+  if (size != this->size()) *this = {make_vector(size), make_vector(size)};
+  fill_bounds(given_lower, 0, lower);
+  fill_bounds(given_upper, infinity, upper);
+}
+
+Box make_box(const Vector& lower, const Vector& upper, Index size) {
+  Box box;
+  box.assign(lower, upper, size);
   return box;
 }
 

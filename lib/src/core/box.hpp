@@ -12,6 +12,8 @@ struct Box {
   Vector upper;
 
   [[nodiscard]] Index size() const { return lower.size(); }
+  /// Validates a caller's bounds and fills in the defaults. Keeps the old ones if it throws.
+  void assign(const Vector& given_lower, const Vector& given_upper, Index size);
   void clip(Vector& x) const;
   /// False also if x is not finite.
   [[nodiscard]] bool contains(const Vector& x) const;
@@ -21,7 +23,6 @@ struct Box {
   [[nodiscard]] bool is_default_start(const Vector& x) const;
 };
 
-/// Validates a caller's bounds and fills in the defaults.
 Box make_box(const Vector& lower, const Vector& upper, Index size);
 
 }  // namespace perpend

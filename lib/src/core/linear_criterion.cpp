@@ -23,7 +23,8 @@ auto natural_sizes(const Part& part, const Box& box, const Vector& x, const Piec
 
 double largest_natural(const Box& box, const Vector& x, const Vector& f) {
   double largest = 0;
-  in_pieces(x.size(), [&](auto part) { largest = std::max(largest, natural_sizes(part, box, x, part(f)).maxCoeff()); });
+  in_pieces(0, x.size(),
+            [&](auto part) { largest = std::max(largest, natural_sizes(part, box, x, part(f)).maxCoeff()); });
   return largest;
 }
 
@@ -36,20 +37,33 @@ double largest_free_magnitude(const Box& box, const Vector& x) {
   return largest;
 }
 
+/// What screen() finds in a range of unknowns.
+struct Extremes {
+  bool sound = true;  ///< Whether all are finite and inside the box.
+  double residual = 0;
+  double error = 0;
+  double x_size = 0;
+
+  Extremes operator+(const Extremes& other) const {
+    return {sound && other.sound, std::max(residual, other.residual), std::max(error, other.error),
+            std::max(x_size, other.x_size)};
+  }
+};
+
 /// A solve from a caller's start goes on until the start's error has fallen by this factor.
 constexpr double start_reduction = 1e-5;
 
 }  // namespace
 
-LinearCriterion::LinearCriterion(const LinearProblem& problem, std::optional<double> tolerance)
-    : LinearCriterion(problem.map(), problem.box(), nullptr, tolerance) {}
+LinearCriterion::LinearCriterion(const LinearProblem& problem, std::optional<double> tolerance, Team team)
+    : LinearCriterion(problem.map(), problem.box(), nullptr, tolerance, team) {}
 
 LinearCriterion::LinearCriterion(const VerticalProblem& problem, std::optional<double> tolerance)
-    : LinearCriterion(problem.map(), problem.box(), &problem.blocks(), tolerance) {}
+    : LinearCriterion(problem.map(), problem.box(), &problem.blocks(), tolerance, Team()) {}
 
 LinearCriterion::LinearCriterion(const AffineMap& map, const Box& box, const Blocks* blocks,
-                                 std::optional<double> tolerance)
-    : map_(&map), box_(&box), blocks_(blocks), tolerance_(tolerance) {
+                                 std::optional<double> tolerance, Team team)
+    : map_(&map), box_(&box), blocks_(blocks), tolerance_(tolerance), team_(team) {
   require_valid_tolerance(tolerance);
   if (!tolerance) unit_free_ = unit_free_limit();
 }
@@ -95,17 +109,18 @@ Measure LinearCriterion::screen(const Vector& x, const Vector& f) const {
   const Vector& weights = map_->row_weights();
   const Vector least = blocks_ ? blocks_->least(f) : Vector();
   const Vector& values = blocks_ ? least : f;
-  bool sound = true;
-  double residual = 0;
-  double error = 0;
-  double x_size = 0;
-  in_pieces(x.size(), [&](auto part) {
-    sound = sound && std::isfinite((part(x) + part(values)).sum()) &&
-            (part(x) - part(box().lower)).min(part(box().upper) - part(x)).minCoeff() >= 0;
-    residual = std::max(residual, natural_sizes(part, box(), x, part(values)).maxCoeff());
-    if (tolerance_) return;
-    x_size = std::max(x_size, part(x).abs().maxCoeff());
-    if (!blocks_) error = std::max(error, natural_sizes(part, box(), x, part(f) * part(weights)).maxCoeff());
+  auto [sound, residual, error, x_size] = team_.sum_ranges(static_cast<int>(x.size()), [&](int begin, int end) {
+    Extremes all;
+    in_pieces(begin, end, [&](auto part) {
+      all = all + Extremes{.sound = std::isfinite((part(x) + part(values)).sum()) &&
+                                    (part(x) - part(box().lower)).min(part(box().upper) - part(x)).minCoeff() >= 0,
+                           .residual = natural_sizes(part, box(), x, part(values)).maxCoeff(),
+                           .error = tolerance_ || blocks_
+                                        ? 0
+                                        : natural_sizes(part, box(), x, part(f) * part(weights)).maxCoeff(),
+                           .x_size = tolerance_ ? 0 : part(x).abs().maxCoeff()};
+    });
+    return all;
   });
   if (!sound) return {};
   if (tolerance_) return {.residual = residual, .excess = excess_over(residual, *tolerance_)};
@@ -134,7 +149,7 @@ bool LinearCriterion::passes_clearly(const Vector& x, const Vector& f, const Mea
   terms.array() *= weights.array();
   const double free_size = largest_free_magnitude(box(), x);
   bool passes = std::isfinite(terms.sum());
-  in_pieces(x.size(), [&](auto part) {
+  in_pieces(0, x.size(), [&](auto part) {
     const auto error =
         natural_sizes(part, box(), x, part(f) * part(weights)) + (rounding_doubt * epsilon * part(terms));
     const auto load_limit = (0.1 * part(map_->q()).abs() * part(weights)).max(unit_free_.least_load_limit());

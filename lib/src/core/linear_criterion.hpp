@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "base/team.hpp"
 #include "core/linear_problem.hpp"
 #include "core/unit_free.hpp"
 #include "core/verdict.hpp"
@@ -14,7 +15,7 @@ namespace perpend {
 /// For a vertical LCP, f holds all the rows, and the least of a block stands in for F_i.
 class LinearCriterion final : public Criterion {
  public:
-  LinearCriterion(const LinearProblem& problem, std::optional<double> tolerance);
+  LinearCriterion(const LinearProblem& problem, std::optional<double> tolerance, Team team = Team());
   LinearCriterion(const VerticalProblem& problem, std::optional<double> tolerance);
 
   [[nodiscard]] const Box& box() const override { return *box_; }
@@ -36,7 +37,8 @@ class LinearCriterion final : public Criterion {
   [[nodiscard]] Vector scaled_values(Vector f) const;
   [[nodiscard]] Measure examine_rows(const Vector& x, const Vector& f) const;
   [[nodiscard]] double drift_excess(const Vector& x) const;
-  LinearCriterion(const AffineMap& map, const Box& box, const Blocks* blocks, std::optional<double> tolerance);
+  LinearCriterion(const AffineMap& map, const Box& box, const Blocks* blocks, std::optional<double> tolerance,
+                  Team team);
 
   [[nodiscard]] UnitFreeLimit unit_free_limit() const;
   /// A vectorized test that most solutions of a plain LCP pass, with room for rounding. It proves nothing if it fails.
@@ -48,6 +50,7 @@ class LinearCriterion final : public Criterion {
   const Box* box_;
   const Blocks* blocks_;  ///< Null for a plain LCP.
   std::optional<double> tolerance_;
+  Team team_;
   UnitFreeLimit unit_free_;
   double aim_ = infinity;
 };

@@ -20,7 +20,7 @@ class LinearProblem final : public Model {
   /// Each keeps the old data if it throws.
   void set_matrix(const SparseMatrix& matrix, Storage storage) { map_.set_matrix(matrix, storage); }
   void set_q(const Vector& q) { map_.set_q(q); }
-  void set_bounds(const Vector& lower, const Vector& upper) { box_ = make_box(lower, upper, size()); }
+  void set_bounds(const Vector& lower, const Vector& upper) { box_.assign(lower, upper, size()); }
 
   [[nodiscard]] const Box& box() const override { return box_; }
   bool evaluate(const Vector& x, Vector& f) const override;

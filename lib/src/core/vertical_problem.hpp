@@ -28,7 +28,7 @@ class VerticalProblem {
   /// Each keeps the old data if it throws.
   void set_matrix(const SparseMatrix& matrix, Storage storage) { map_.set_matrix(matrix, storage); }
   void set_q(const Vector& q) { map_.set_q(q); }
-  void set_bounds(const Vector& lower) { box_ = make_box(lower, {}, size()); }
+  void set_bounds(const Vector& lower) { box_.assign(lower, {}, size()); }
 
  private:
   Blocks blocks_;

@@ -25,12 +25,11 @@ class IncompleteLuSystem final : public PreconditionedSystem {
 
   [[nodiscard]] bool usable() const { return usable_; }
 
-  void multiply(ConstValues x, Values product) const override {
-    Eigen::Map<Vector>(product.data(), size()).noalias() = *matrix_ * Eigen::Map<const Vector>(x.data(), size());
-  }
-  void precondition(ConstValues residual, Values correction) override {
+  void precondition(ConstValues residual, Values correction, Values image) override {
     const Vector scaled = Eigen::Map<const Vector>(residual.data(), size()).cwiseProduct(weights_);
-    Eigen::Map<Vector>(correction.data(), size()) = Vector(factors_.solve(scaled));
+    const Vector solved = factors_.solve(scaled);
+    Eigen::Map<Vector>(correction.data(), size()) = solved;
+    Eigen::Map<Vector>(image.data(), size()).noalias() = *matrix_ * solved;
   }
   [[nodiscard]] ConstValues weights() const override { return {weights_.data(), static_cast<std::size_t>(size())}; }
 

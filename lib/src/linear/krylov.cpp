@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "base/memory.hpp"
@@ -11,69 +12,80 @@ namespace {
 
 constexpr double breakdown = std::numeric_limits<double>::quiet_NaN();
 
-using Segment = Eigen::Map<const Eigen::ArrayXd>;
-Segment segment(ConstValues values, int begin, int end) { return {values.data() + begin, end - begin}; }
-
-double dot(const Team& team, ConstValues a, ConstValues b) {
-  return team.sum_ranges(static_cast<int>(a.size()),
-                         [&](int begin, int end) { return (segment(a, begin, end) * segment(b, begin, end)).sum(); });
-}
-
-double weighted_dot(const Team& team, ConstValues weights, ConstValues a, ConstValues b) {
-  return team.sum_ranges(static_cast<int>(a.size()), [&](int begin, int end) {
-    const Segment weight = segment(weights, begin, end);
-    return ((weight * segment(a, begin, end)) * (weight * segment(b, begin, end))).sum();
+/// The sum of term(part) over all pieces (base/memory.hpp).
+template <class Term>
+double sum_pieces(const Team& team, std::size_t size, Term term) {
+  return team.sum_ranges(static_cast<int>(size), [&](int begin, int end) {
+    double sum = 0;
+    in_pieces(begin, end, [&](auto part) { sum += term(part); });
+    return sum;
   });
 }
 
-/// x += step * direction and residual -= step * image. Returns the new weighted norm.
-double advance(const Team& team, double step, ConstValues direction, ConstValues image, ConstValues weights, Values x,
-               Values residual) {
-  return std::sqrt(team.sum(static_cast<int>(x.size()), [=](int i) {
-    x[i] += step * direction[i];
-    const double weighted = weights[i] * (residual[i] -= step * image[i]);
-    return weighted * weighted;
-  }));
+double weighted_dot(const Team& team, ConstValues weights, ConstValues a, ConstValues b) {
+  return sum_pieces(team, weights.size(),
+                    [&](auto part) { return ((part(weights) * part(a)) * (part(weights) * part(b))).sum(); });
 }
+
+/// A search direction, and the matrix times it.
+struct Direction {
+  explicit Direction(int capacity) : along(capacity), image(capacity) {}
+
+  void take_from(PreconditionedSystem& system, ConstValues residual) {
+    system.precondition(residual, Values(along).first(residual.size()), Values(image).first(residual.size()));
+  }
+  template <class Part>
+  void add(double factor, const Direction& other, Part part) {
+    part(along) += factor * part(other.along);
+    part(image) += factor * part(other.image);
+  }
+  /// Moves x by this step. Returns the new weighted norm of its residual.
+  [[nodiscard]] double advance(const Team& team, double step, ConstValues weights, Values x, Values residual) const {
+    return std::sqrt(sum_pieces(team, x.size(), [&](auto part) {
+      part(x) += step * part(along);
+      part(residual) -= step * part(image);
+      return (part(weights) * part(residual)).square().sum();
+    }));
+  }
+
+  Array<double> along;
+  Array<double> image;
+  double squared_norm = 0;  ///< Of the image, for GCR.
+};
 
 class ConjugateGradient final : public Krylov {
  public:
-  ConjugateGradient(int capacity, Team team) : team_(team), direction_(capacity), work_(capacity) {}
+  ConjugateGradient(int capacity, Team team) : team_(team), fresh_(capacity), last_(capacity) {}
 
   void restart() override { last_product_ = 0; }
 
   double iterate(PreconditionedSystem& system, Values x, Values residual) override {
-    const Values direction(direction_.data(), x.size());
-    const Values work(work_.data(), x.size());
-    const bool first = last_product_ == 0;
-    system.precondition(residual, first ? direction : work);
-    const double product = dot(team_, residual, first ? direction : work);
-    if (!first) {
-      const double beta = product / last_product_;
-      team_.for_each(static_cast<int>(x.size()), [=](int i) { direction[i] = work[i] + (beta * direction[i]); });
-    }
-    system.multiply(direction, work);
-    const double step = product / dot(team_, direction, work);
+    fresh_.take_from(system, residual);
+    const double product =
+        sum_pieces(team_, x.size(), [&](auto part) { return (part(residual) * part(fresh_.along)).sum(); });
+    const double curvature = sum_pieces(team_, x.size(), [&](auto part) {
+      if (last_product_ != 0) fresh_.add(product / last_product_, last_, part);
+      return (part(fresh_.along) * part(fresh_.image)).sum();
+    });
+    const double step = product / curvature;
     const bool sound = product > 0 && step > 0 && std::isfinite(step);
     if (!sound) return breakdown;
     last_product_ = product;
-    return advance(team_, step, direction, work, system.weights(), x, residual);
+    std::swap(fresh_, last_);
+    return last_.advance(team_, step, system.weights(), x, residual);
   }
 
  private:
   Team team_;
-  Array<double> direction_;
-  Array<double> work_;
+  Direction fresh_;
+  Direction last_;
   double last_product_ = 0;
 };
 
 class ConjugateResidual final : public Krylov {
  public:
-  ConjugateResidual(int capacity, int window, Team team) : team_(team), history_(window) {
-    for (Direction& slot : history_) {
-      slot.direction.resize(capacity);
-      slot.image.resize(capacity);
-    }
+  ConjugateResidual(int capacity, int window, Team team) : team_(team) {
+    while (std::cmp_less(history_.size(), window)) history_.emplace_back(capacity);
   }
 
   void restart() override { count_ = 0; }
@@ -82,32 +94,22 @@ class ConjugateResidual final : public Krylov {
     const std::size_t window = history_.size();
     const ConstValues weights = system.weights();
     Direction& fresh = history_[count_ % window];
-    const Values direction(fresh.direction.data(), x.size());
-    const Values image(fresh.image.data(), x.size());
-    system.precondition(residual, direction);
-    system.multiply(direction, image);
+    fresh.take_from(system, residual);
     for (std::size_t k = count_ < window ? 0 : count_ - window + 1; k < count_; ++k) {
       const Direction& old = history_[k % window];
-      const double share = weighted_dot(team_, weights, image, old.image) / old.squared_norm;
-      team_.for_each(static_cast<int>(x.size()), [&, share](int i) {
-        direction[i] -= share * old.direction[i];
-        image[i] -= share * old.image[i];
+      const double share = weighted_dot(team_, weights, fresh.image, old.image) / old.squared_norm;
+      team_.for_ranges(static_cast<int>(x.size()), [&](int begin, int end) {
+        in_pieces(begin, end, [&](auto part) { fresh.add(-share, old, part); });
       });
     }
-    fresh.squared_norm = weighted_dot(team_, weights, image, image);
-    const double step = weighted_dot(team_, weights, image, residual) / fresh.squared_norm;
+    fresh.squared_norm = weighted_dot(team_, weights, fresh.image, fresh.image);
+    const double step = weighted_dot(team_, weights, fresh.image, residual) / fresh.squared_norm;
     if (!std::isfinite(step) || step == 0) return breakdown;
     ++count_;
-    return advance(team_, step, direction, image, weights, x, residual);
+    return fresh.advance(team_, step, weights, x, residual);
   }
 
  private:
-  struct Direction {
-    Array<double> direction;
-    Array<double> image;
-    double squared_norm = 0;
-  };
-
   Team team_;
   std::vector<Direction> history_;
   std::size_t count_ = 0;

@@ -16,8 +16,8 @@ class PreconditionedSystem {
   PreconditionedSystem& operator=(const PreconditionedSystem&) = delete;
   virtual ~PreconditionedSystem() = default;
 
-  virtual void multiply(ConstValues x, Values product) const = 0;
-  virtual void precondition(ConstValues residual, Values correction) = 0;
+  /// Sets `correction` to the preconditioned residual, and `image` to the matrix times that.
+  virtual void precondition(ConstValues residual, Values correction, Values image) = 0;
   /// Residuals are measured as the 2-norm of weight_i * r_i, so that the rows' units do not matter.
   [[nodiscard]] virtual ConstValues weights() const = 0;
 };

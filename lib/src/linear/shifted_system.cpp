@@ -97,15 +97,12 @@ bool ShiftedSystem::apply_factors(Vector& vector) {
   return vector.allFinite();
 }
 
-void ShiftedSystem::multiply(ConstValues x, Values product) const {
-  for (Index i = 0; i < shift_.size(); ++i) product[i] = shift_[i] * x[i];
-  for_each_entry(matrix_, [&](int i, int j, double value) { product[i] += value * x[j]; });
-}
-
-void ShiftedSystem::precondition(ConstValues residual, Values correction) {
+void ShiftedSystem::precondition(ConstValues residual, Values correction, Values image) {
   work_ = Eigen::Map<const Vector>(residual.data(), shift_.size());
   apply_factors(work_);
   std::ranges::copy(work_, correction.begin());
+  for (Index i = 0; i < shift_.size(); ++i) image[i] = shift_[i] * work_[i];
+  for_each_entry(matrix_, [&](int i, int j, double value) { image[i] += value * work_[j]; });
 }
 
 double ShiftedSystem::solve_and_refine(const Vector& rhs, const Vector& tolerances, Vector& x) {

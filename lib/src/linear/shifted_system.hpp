@@ -32,8 +32,7 @@ class ShiftedSystem final : private PreconditionedSystem {
   bool solve(Vector& rhs, const Vector& tolerances, Effort effort);
 
  private:
-  void multiply(ConstValues x, Values product) const override;
-  void precondition(ConstValues residual, Values correction) override;
+  void precondition(ConstValues residual, Values correction, Values image) override;
   [[nodiscard]] ConstValues weights() const override { return values_of(weights_); }
 
   void build_symmetric_form();

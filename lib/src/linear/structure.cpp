@@ -1,14 +1,35 @@
 #include "linear/structure.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <span>
 
 #include "base/numbers.hpp"
 
 namespace perpend {
+namespace {
 
-Symmetry symmetry_of(const SparseMatrix& matrix) {
+bool triangles_hash_alike(const SparseMatrix& matrix, const Team& team) {
+  const auto difference = [start = matrix.outerIndexPtr(), row = matrix.innerIndexPtr(),
+                           value = matrix.valuePtr()](int j) {
+    std::uint64_t sum = 0;
+    for (int k = start[j]; k < start[j + 1]; ++k) {
+      const int i = row[k];
+      if (i == j || value[k] == 0) continue;
+      const std::uint64_t place = (static_cast<std::uint64_t>(std::min(i, j)) << 32U) + std::max(i, j);
+      const std::uint64_t hash = scramble(scramble(place) ^ std::bit_cast<std::uint64_t>(value[k]));
+      sum += i < j ? hash : -hash;
+    }
+    return sum;
+  };
+  return team.sum(static_cast<int>(matrix.cols()), difference) == 0;
+}
+
+}  // namespace
+
+Symmetry symmetry_of(const SparseMatrix& matrix, const Team& team) {
+  if (triangles_hash_alike(matrix, team)) return Symmetry::exact;
   const Index size = matrix.cols();
   const int* start = matrix.outerIndexPtr();
   const int* row = matrix.innerIndexPtr();
@@ -19,37 +40,31 @@ Symmetry symmetry_of(const SparseMatrix& matrix) {
   for (Index j = 0; j < size; ++j) {
     for (int k = start[j]; k < start[j + 1]; ++k) product[row[k]] += value[k] * probe[j];
   }
-  Symmetry symmetry = Symmetry::exact;
   for (Index j = 0; j < size; ++j) {
-    // In an exactly symmetric matrix this adds the same terms in the same order as the loop above.
     double transposed = 0;
-    for (int k = start[j]; k < start[j + 1]; ++k) transposed += value[k] * probe[row[k]];
-    if (transposed == product[j]) continue;
     double norm = 0;
-    for (int k = start[j]; k < start[j + 1]; ++k) norm += std::abs(value[k]);
+    for (int k = start[j]; k < start[j + 1]; ++k) {
+      transposed += value[k] * probe[row[k]];
+      norm += std::abs(value[k]);
+    }
     if (std::abs(transposed - product[j]) > 1e-13 * norm) return Symmetry::none;
-    symmetry = Symmetry::up_to_rounding;
   }
-  return symmetry;
+  return Symmetry::up_to_rounding;
 }
 
-Bandwidths bandwidths_of(const SparseMatrix& matrix, const Array<int>& position) {
+Bandwidths bandwidths_of(const SparseMatrix& matrix, const Array<int>& position, const Team& team) {
   const int* start = matrix.outerIndexPtr();
   const int* row = matrix.innerIndexPtr();
-  Bandwidths widths;
-  const auto cover = [&](int offset) {
-    widths.lower = std::max(widths.lower, offset);
-    widths.upper = std::max(widths.upper, -offset);
-  };
-  for (int j = 0; j < matrix.cols(); ++j) {
-    if (!position.empty()) {
-      for (int k = start[j]; k < start[j + 1]; ++k) cover(position[row[k]] - position[j]);
-    } else if (start[j] < start[j + 1]) {
-      cover(row[start[j]] - j);
-      cover(row[start[j + 1] - 1] - j);
+  return team.sum(static_cast<int>(matrix.cols()), [&](int j) {
+    if (start[j] == start[j + 1]) return Bandwidths();
+    if (position.empty()) return Bandwidths{.lower = row[start[j + 1] - 1] - j, .upper = j - row[start[j]]};
+    Bandwidths widths;
+    for (int k = start[j]; k < start[j + 1]; ++k) {
+      const int offset = position[row[k]] - position[j];
+      widths = widths + Bandwidths{.lower = offset, .upper = -offset};
     }
-  }
-  return widths;
+    return widths;
+  });
 }
 
 bool PatternMemo::update(const SparseMatrix& matrix) {

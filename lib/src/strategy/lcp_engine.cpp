@@ -16,12 +16,12 @@
 namespace perpend {
 
 void LcpEngine::matrix_changed() {
-  multilevel_.forget();
+  multilevel_.matrix_changed();
   traits_.reset();
 }
 
-const MatrixTraits& LcpEngine::traits(const LinearProblem& problem) {
-  if (!traits_) traits_ = traits_of(problem);
+const MatrixTraits& LcpEngine::traits(const LinearProblem& problem, const Options& options) {
+  if (!traits_) traits_ = traits_of(problem, Team(options.threads));
   return *traits_;
 }
 
@@ -58,7 +58,7 @@ Result LcpEngine::solve(const LinearProblem& problem, const Vector& x0, const Op
   if (options.method != Method::automatic) require_coverage(options.method, linear_class(problem.box()));
   if (options.method == Method::sqp) require_sqp_solver(options.linear_solver);
   Vector x = problem.box().start(x0);
-  LinearCriterion criterion(problem, options.tolerance);
+  LinearCriterion criterion(problem, options.tolerance, Team(options.threads));
   criterion.aim_beyond(x);
   Monitor monitor(criterion, options, linear_.factorizations, start);
   linear_.choice = options.linear_solver;

@@ -27,7 +27,7 @@ class LcpEngine {
   void matrix_changed();
 
   /// Found on first use.
-  const MatrixTraits& traits(const LinearProblem& problem);
+  const MatrixTraits& traits(const LinearProblem& problem, const Options& options);
   /// Makes room for factorizations.
   void release_hierarchy() { multilevel_.forget(); }
 

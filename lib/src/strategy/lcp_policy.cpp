@@ -19,7 +19,7 @@ bool suits_multilevel(LcpEngine& engine, const LinearProblem& problem, const Opt
   const bool may_iterate =
       options.linear_solver == LinearSolver::automatic || options.linear_solver == LinearSolver::iterative;
   if (!may_iterate || problem.size() < least_diffusive_size) return false;
-  const MatrixTraits& traits = engine.traits(problem);
+  const MatrixTraits& traits = engine.traits(problem, options);
   return traits.suits_hierarchy &&
          (traits.diffusive ||
           (problem.size() >= least_general_size && problem.matrix().nonZeros() >= 4 * problem.size()) ||
@@ -52,14 +52,14 @@ void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, 
   if (monitor.finished()) return;
 
   if (suits_multilevel(engine, problem, context.options)) {
-    if (engine.traits(problem).narrow_band) {
+    if (engine.traits(problem, context.options).narrow_band) {
       // Here a factorization costs less than a V-cycle, so coarse levels only serve to find the free boundary.
       if (problem.box().is_default_start(x)) attempt(Method::multilevel, 0);
       attempt(Method::active_set, quick_band_steps);
     }
     attempt(Method::multilevel, multilevel_steps);
-    if (!monitor.finished()) engine.release_hierarchy();
   }
+  if (!monitor.finished()) engine.release_hierarchy();
   if (!monitor.finished() && suits_active_set(problem, x)) attempt(Method::active_set, active_set_steps);
   run_lcp_fallbacks(engine, problem, context);
 }

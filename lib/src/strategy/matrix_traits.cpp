@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/numbers.hpp"
-#include "linear/structure.hpp"
 
 namespace perpend {
 namespace {
@@ -20,33 +19,39 @@ bool nearly_sums_to_zero(const LinearProblem& problem, Index i) {
   return std::abs(sum) * problem.map().row_weights()[i] < 0.15;
 }
 
-bool has_positive_diagonal(const LinearProblem& problem) {
+bool has_positive_diagonal(const LinearProblem& problem, const Team& team) {
   const SparseMatrix& matrix = problem.matrix();
   const int* start = matrix.outerIndexPtr();
   const int* row = matrix.innerIndexPtr();
-  for (int j = 0; j < matrix.cols(); ++j) {
+  const auto fails = [&](int j) {
     int k = start[j];
     while (k < start[j + 1] && row[k] < j) ++k;
     const bool positive = k < start[j + 1] && row[k] == j && matrix.valuePtr()[k] > 0;
-    if (!positive && problem.box().lower[j] != problem.box().upper[j]) return false;
+    return static_cast<int>(!positive && problem.box().lower[j] != problem.box().upper[j]);
+  };
+  return team.sum(static_cast<int>(matrix.cols()), fails) == 0;
+}
+
+bool has_narrow_band(const SparseMatrix& matrix) {
+  const int* start = matrix.outerIndexPtr();
+  const int* row = matrix.innerIndexPtr();
+  for (int j = 0; j < matrix.cols(); ++j) {
+    if (start[j] < start[j + 1] && std::max(j - row[start[j]], row[start[j + 1] - 1] - j) > widest_narrow_band)
+      return false;
   }
   return true;
 }
 
 }  // namespace
 
-MatrixTraits traits_of(const LinearProblem& problem) {
-  const SparseMatrix& matrix = problem.matrix();
+MatrixTraits traits_of(const LinearProblem& problem, const Team& team) {
   int balanced = 0;
   for (int sample = 0; sample < sampled_rows && problem.size() > 0; ++sample) {
     balanced += static_cast<int>(nearly_sums_to_zero(problem, static_cast<Index>(scramble(sample) % problem.size())));
   }
-  MatrixTraits traits{.narrow_band = problem.map().is_tridiagonal(), .diffusive = 2 * balanced > sampled_rows};
-  if (!traits.narrow_band) {
-    const Bandwidths widths = bandwidths_of(matrix);
-    traits.narrow_band = std::max(widths.lower, widths.upper) <= widest_narrow_band;
-  }
-  traits.suits_hierarchy = (traits.diffusive || !traits.narrow_band) && has_positive_diagonal(problem);
+  MatrixTraits traits{.narrow_band = problem.map().is_tridiagonal() || has_narrow_band(problem.matrix()),
+                      .diffusive = 2 * balanced > sampled_rows};
+  traits.suits_hierarchy = (traits.diffusive || !traits.narrow_band) && has_positive_diagonal(problem, team);
   return traits;
 }
 

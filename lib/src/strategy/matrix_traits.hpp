@@ -1,6 +1,7 @@
 // What `auto` wants to know of a matrix before it picks a method. None of it depends on the rows' units.
 #pragma once
 
+#include "base/team.hpp"
 #include "core/linear_problem.hpp"
 
 namespace perpend {
@@ -14,6 +15,6 @@ struct MatrixTraits {
   bool suits_hierarchy = false;
 };
 
-MatrixTraits traits_of(const LinearProblem& problem);
+MatrixTraits traits_of(const LinearProblem& problem, const Team& team = Team());
 
 }  // namespace perpend

@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/flags.hpp"
 #include "core/options.hpp"
-#include "core/pointwise.hpp"
 
 namespace perpend::detail {
 namespace {
@@ -61,15 +61,21 @@ void SolverState::update_matrix(const SparseMatrix& matrix) {
 }
 
 void SolverState::update_bounds(const Vector& lower, const Vector& upper) {
-  Array<Side> sides(last_.size());
-  for (Index i = 0; i < last_.size(); ++i) sides[i] = predicted_side(last_[i], 0, box().lower[i], box().upper[i]);
+  const Box& bounds = box();
+  Flags on_lower(last_.size());
+  Flags on_upper(last_.size());
+  flag_where(on_lower, [x = last_.data(), bound = bounds.lower.data()](Index i) { return x[i] <= bound[i]; });
+  flag_where(on_upper, [x = last_.data(), bound = bounds.upper.data()](Index i) { return x[i] >= bound[i]; });
   set_bounds(lower, upper);
   forget_solution("the bounds were updated, so call solve() first");
   // Contact usually persists when an obstacle moves, and a point that merely stays put would lose it.
-  for (Index i = 0; i < last_.size(); ++i) {
-    const double bound = sides[i] == Side::lower ? box().lower[i] : box().upper[i];
-    if (sides[i] != Side::free && std::isfinite(bound)) last_[i] = bound;
-  }
+  const auto follow = [this](const Flags& contact, const Vector& bound) {
+    for_each_flag(contact, 0, static_cast<int>(contact.size()), [&](int i) {
+      if (std::isfinite(bound[i])) last_[i] = bound[i];
+    });
+  };
+  follow(on_upper, bounds.upper);
+  follow(on_lower, bounds.lower);
 }
 
 }  // namespace perpend::detail

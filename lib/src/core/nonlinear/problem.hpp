@@ -17,7 +17,7 @@ class NonlinearProblem final : public Model {
   NonlinearProblem(const Mcp& problem, detail::McpCallbacks callbacks, Index point_size);
 
   /// Keeps the old bounds if it throws.
-  void set_bounds(const Vector& lower, const Vector& upper) { box_ = make_box(lower, upper, size()); }
+  void set_bounds(const Vector& lower, const Vector& upper) { box_.assign(lower, upper, size()); }
 
   /// While this lives, finite differences poll `has_time` and give up when it returns false.
   class Timed {

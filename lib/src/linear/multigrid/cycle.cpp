@@ -1,73 +1,102 @@
-// The V-cycle. Starting from zero, the forward sweep needs only each row's earlier entries and the residual after it
-// only the later ones, so a cycle reads a level's matrix twice rather than three times.
+// The V-cycle. With the matrix split as L + D + U, the forward sweep from zero needs only L, and the residual after it
+// only U. The backward sweep solves (D + U)z = t, so the product Az = t + Lz needs only L. Each of these follows its
+// sweep closely, and a cycle with its product reads a level's matrix from memory twice.
 #include "linear/multigrid/hierarchy.hpp"
 
 namespace perpend {
+namespace {
+
+void sweep_from_zero(const LevelMatrix& matrix, const Team& team, const double* b, double* z, double* residual) {
+  const LevelView a = matrix.view();
+  matrix.order.sweep<Direction::forward>(
+      team, [=](Index i) { z[i] = a.is_dropped(i) ? 0 : a.inverse[i] * a.less_earlier(b[i], i, z); },
+      [=](Index i) { residual[i] = a.is_dropped(i) ? 0 : a.less_later(0, i, z); });
+}
+
+void sweep_back(const LevelMatrix& matrix, const Team& team, const double* b, double* z) {
+  const LevelView a = matrix.view();
+  matrix.order.sweep<Direction::backward>(team, [=](Index i) {
+    if (!a.is_dropped(i)) z[i] = a.inverse[i] * a.rows.remainder(b[i], i, z);
+  });
+}
+
+void sweep_back_and_multiply(const LevelMatrix& matrix, const Team& team, const double* b, double* z, double* image) {
+  const LevelView a = matrix.view();
+  matrix.order.sweep<Direction::backward>(
+      team,
+      [=](Index i) {
+        if (!a.is_dropped(i)) z[i] = a.inverse[i] * a.less_later(image[i] = a.less_earlier(b[i], i, z), i, z);
+      },
+      [=](Index i) { image[i] = a.is_dropped(i) ? 0 : image[i] - a.less_earlier(0, i, z); });
+}
+
+}  // namespace
+
+void Hierarchy::restrict_to_next(int level, const double* rhs, double* coarse_rhs) {
+  const Transfer& sets = transfer(level);
+  const int coarse_size = matrix(level + 1).size();
+  if (!eliminates(level)) {
+    team_.for_each(coarse_size, [=, coarse = matrix(level + 1).view(), restriction = sets.restriction.view()](int c) {
+      coarse_rhs[c] = coarse.is_dropped(c) ? 0 : restriction.dot(c, rhs);
+    });
+    return;
+  }
+  const LevelView a = matrix(level).view();
+  double* x = residual_.data();
+  team_.for_each(static_cast<int>(sets.eliminated.size()),
+                 [=, fine = sets.eliminated.data()](int k) { x[fine[k]] = a.inverse[fine[k]] * rhs[fine[k]]; });
+  team_.for_each(coarse_size, [=, fine_of = sets.fine_of.data()](int c) {
+    const int i = fine_of[c];
+    coarse_rhs[c] = a.is_dropped(i) ? 0 : a.rows.remainder(rhs[i], i, x);
+  });
+}
 
 // Block elimination replaces both sweeps, at a third of their cost and with no error.
 void Hierarchy::eliminate_and_descend(int level, const double* rhs, double* x) {
-  const LevelMatrix& matrix = levels_[level].matrix;
-  const int* fine = levels_[level].transfer.eliminated.data();
-  const int* fine_of = levels_[level].transfer.fine_of.data();
-  const auto fine_size = static_cast<int>(levels_[level].transfer.eliminated.size());
+  const LevelView a = matrix(level).view();
+  const Transfer& sets = transfer(level);
   Level& coarse = levels_[level + 1];
-  const int coarse_size = coarse.matrix.size();
-  team_.for_each(fine_size, [=, &matrix](int k) { x[fine[k]] = matrix.inverse[fine[k]] * rhs[fine[k]]; });
-  team_.for_each(coarse_size, [=, &matrix, &coarse](int c) {
-    const int i = fine_of[c];
-    coarse.rhs[c] = matrix.is_dropped(i) ? 0 : rhs[i] - matrix.rows.dot(i, x);
-  });
+  restrict_to_next(level, rhs, coarse.rhs.data());
   cycle(level + 1, coarse.rhs, coarse.x);
-  team_.for_each(coarse_size,
-                 [=, &matrix, &coarse](int c) { x[fine_of[c]] = matrix.is_dropped(fine_of[c]) ? 0 : coarse.x[c]; });
-  team_.for_each(fine_size, [=, &matrix](int k) {
+  team_.for_each(coarse.matrix.size(), [=, fine_of = sets.fine_of.data(), coarse_x = coarse.x.data()](int c) {
+    x[fine_of[c]] = a.is_dropped(fine_of[c]) ? 0 : coarse_x[c];
+  });
+  team_.for_each(static_cast<int>(sets.eliminated.size()), [=, fine = sets.eliminated.data()](int k) {
     const int i = fine[k];
-    if (!matrix.is_dropped(i)) x[i] = matrix.inverse[i] * (rhs[i] - matrix.rows.dot(i, x));
+    x[i] = a.is_dropped(i) ? 0 : a.inverse[i] * a.rows.remainder(rhs[i], i, x);
   });
 }
 
-void Hierarchy::cycle(int level, ConstValues rhs, Values x) {
-  const LevelMatrix& matrix = levels_[level].matrix;
+void Hierarchy::correct_from_below(int level, double* x) {
+  Level& coarse = levels_[level + 1];
+  restrict_to_next(level, residual_.data(), coarse.rhs.data());
+  cycle(level + 1, coarse.rhs, coarse.x, coarse.second);
+  if (!coarse.second.empty()) {
+    const int size = coarse.matrix.size();
+    team_.for_each(size, [&](int c) { coarse.rhs[c] -= coarse.second[c]; });
+    cycle(level + 1, coarse.rhs, coarse.second);
+    team_.for_each(size, [&](int c) { coarse.x[c] += coarse.second[c]; });
+  }
+  team_.for_each(matrix(level).size(), [a = matrix(level).view(), interpolation = transfer(level).interpolation.view(),
+                                        coarse_x = coarse.x.data(), x](int i) {
+    if (!a.is_dropped(i)) x[i] -= interpolation.remainder(0, i, coarse_x);
+  });
+}
+
+void Hierarchy::cycle(int level, ConstValues rhs, Values x, Values image) {
+  const LevelMatrix& here = matrix(level);
   const bool is_last = level + 1 == depth();
-  if (is_last && matrix.size() <= CoarsestSolver::largest_size) {
+  if (is_last && here.size() <= CoarsestSolver::largest_size) {
     coarsest_.solve(rhs, x);
-    return;
+  } else if (eliminates(level)) {
+    eliminate_and_descend(level, rhs.data(), x.data());
+  } else {
+    sweep_from_zero(here, team_, rhs.data(), x.data(), residual_.data());
+    if (!is_last) correct_from_below(level, x.data());
+    if (image.empty()) return sweep_back(here, team_, rhs.data(), x.data());
+    return sweep_back_and_multiply(here, team_, rhs.data(), x.data(), image.data());
   }
-  const double* b = rhs.data();
-  double* z = x.data();
-  if (!levels_[level].transfer.eliminated.empty()) {
-    eliminate_and_descend(level, b, z);
-    return;
-  }
-  matrix.order.sweep<Direction::forward>(team_, [&matrix, b, z](int i) {
-    z[i] = matrix.is_dropped(i)
-               ? 0
-               : matrix.inverse[i] * matrix.rows.remainder(b[i], matrix.rows.start[i], matrix.middle[i], z);
-  });
-  if (!is_last) {
-    const Transfer& transfer = levels_[level].transfer;
-    Level& coarse = levels_[level + 1];
-    double* residual = residual_.data();
-    team_.for_each(matrix.size(), [&](int i) { residual[i] = matrix.is_dropped(i) ? 0 : -matrix.later_dot(i, z); });
-    team_.for_each(coarse.matrix.size(), [&](int i) {
-      coarse.rhs[i] = coarse.matrix.is_dropped(i) ? 0 : transfer.restriction.dot(i, residual);
-    });
-    cycle(level + 1, coarse.rhs, coarse.x);
-    team_.for_each(matrix.size(), [&](int i) {
-      if (!matrix.is_dropped(i)) z[i] += transfer.interpolation.dot(i, coarse.x.data());
-    });
-  }
-  matrix.order.sweep<Direction::backward>(team_, [&matrix, b, z](int i) {
-    if (!matrix.is_dropped(i))
-      z[i] = matrix.inverse[i] * matrix.rows.remainder(b[i], matrix.rows.start[i], matrix.rows.start[i + 1], z);
-  });
-}
-
-void MultigridSystem::multiply(ConstValues x, Values product) const {
-  const LevelMatrix& matrix = hierarchy_->matrix(level_);
-  hierarchy_->team().for_each(matrix.size(), [&matrix, x, product](int i) {
-    product[i] = matrix.is_dropped(i) ? 0 : matrix.row_dot(i, x.data());
-  });
+  if (!image.empty()) here.multiply(x, image, team_);
 }
 
 }  // namespace perpend

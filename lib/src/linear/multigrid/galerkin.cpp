@@ -38,18 +38,18 @@ void Galerkin::accumulate(const LevelMatrix& fine, const Transfer& transfer, int
 }
 
 LevelMatrix Galerkin::form(const LevelMatrix& fine, const Transfer& transfer) {
-  const int size = transfer.restriction.size();
+  const auto size = static_cast<int>(transfer.fine_of.size());
   if (transfer.eliminated.empty() && fine.size() > fine_capacity_) {
-    for (Worker& worker : workers_) worker.fine = RowAccumulator(fine.size());
+    team_.for_tasks(team_.threads(), [&](int k, int /*worker*/) { workers_[k].fine = RowAccumulator(fine.size()); });
     fine_capacity_ = fine.size();
   }
   if (size > coarse_capacity_) {
-    for (Worker& worker : workers_) worker.coarse = RowAccumulator(size);
+    team_.for_tasks(team_.threads(), [&](int k, int /*worker*/) { workers_[k].coarse = RowAccumulator(size); });
     coarse_capacity_ = size;
   }
   const std::size_t expected = 2 * (static_cast<std::size_t>(fine.rows.entries()) + fine.size());
   return assemble_level_matrix(
-      team_, size, expected, fine.reach,
+      team_, size, expected, fine.order.reach(),
       [&](int row, int worker) {
         accumulate(fine, transfer, row, workers_[worker]);
         return workers_[worker].coarse.count();

@@ -10,9 +10,14 @@ namespace perpend {
 
 struct Transfer {
   Rows<float> interpolation;  ///< P
-  Rows<float> restriction;    ///< P'
+  Rows<float> restriction;    ///< P', unless unknowns are eliminated.
   Array<int> fine_of;         ///< Each coarse unknown's number on the fine level.
   Array<int> eliminated;      ///< The other unknowns, if they are eliminated exactly (elimination.hpp); else empty.
+
+  [[nodiscard]] bool is_coarse(int i) const {
+    const int first = interpolation.start[i];
+    return first < interpolation.start[i + 1] && fine_of[interpolation.column[first]] == i;
+  }
 };
 
 class Galerkin {

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "base/flags.hpp"
 #include "linear/krylov.hpp"
 #include "linear/multigrid/coarsest.hpp"
 #include "linear/multigrid/galerkin.hpp"
@@ -21,8 +22,6 @@ struct MultigridSettings {
   int most_levels = 64;
 };
 
-using Flags = Array<std::uint8_t>;
-
 class Hierarchy {
  public:
   Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team);
@@ -32,6 +31,10 @@ class Hierarchy {
   [[nodiscard]] const LevelMatrix& matrix(int level) const { return levels_[level].matrix; }
   /// Between this level and the next coarser one.
   [[nodiscard]] const Transfer& transfer(int level) const { return levels_[level].transfer; }
+  /// Whether the next coarser level is this one's exact Schur complement (elimination.hpp).
+  [[nodiscard]] bool eliminates(int level) const { return !transfer(level).eliminated.empty(); }
+  [[nodiscard]] const Flags& dropped(int level) const { return levels_[level].dropped; }
+  [[nodiscard]] bool is_symmetric() const { return symmetric_; }
   [[nodiscard]] const Team& team() const { return team_; }
 
   /// Drops the flagged unknowns of this level, and takes back all others, on any level. Returns how many of this
@@ -39,9 +42,13 @@ class Hierarchy {
   int truncate(int level, const Flags& dropped);
   /// Takes back every dropped unknown.
   void restore();
+  /// Takes a finest matrix of the same pattern and symmetry. Interpolation stays, and so do the dropped unknowns.
+  void replace_values(LevelMatrix finest);
 
-  /// One V(1,1) cycle from zero. Dropped unknowns stay zero.
-  void cycle(int level, ConstValues rhs, Values x);
+  /// One V(1,1) cycle from zero. Dropped unknowns stay zero. Unless `image` is empty, it gets the matrix times x.
+  void cycle(int level, ConstValues rhs, Values x, Values image = {});
+  /// The next level's right-hand side: P' times this one's or, on a level that eliminates, that of the Schur system.
+  void restrict_to_next(int level, const double* rhs, double* coarse_rhs);
 
  private:
   struct Level {
@@ -52,17 +59,22 @@ class Hierarchy {
     Flags affected;  ///< Those, and the rows coupled to an unknown whose flag changed.
     Array<double> rhs;
     Array<double> x;
+    Array<double> second;  ///< Workspace on a level that gets two cycles at each visit; else empty.
   };
 
   void add_level(LevelMatrix matrix);
   bool coarsen(const MultigridSettings& settings);
+  void plan_second_cycles();
   void retruncate(int level, const Flags* dropped, int& change_count);
   int apply_flags(int level, const Flags* dropped, bool rows_changed);
+  void mark_below(int level);
   void reform_below(int level);
   void factor_coarsest();
   void eliminate_and_descend(int level, const double* rhs, double* x);
+  void correct_from_below(int level, double* x);
 
   Team team_;
+  bool symmetric_;
   std::vector<Level> levels_;
   Galerkin galerkin_;
   CoarsestSolver coarsest_;
@@ -75,9 +87,8 @@ class MultigridSystem final : public PreconditionedSystem {
  public:
   MultigridSystem(Hierarchy& hierarchy, int level) : hierarchy_(&hierarchy), level_(level) {}
 
-  void multiply(ConstValues x, Values product) const override;
-  void precondition(ConstValues residual, Values correction) override {
-    hierarchy_->cycle(level_, residual, correction);
+  void precondition(ConstValues residual, Values correction, Values image) override {
+    hierarchy_->cycle(level_, residual, correction, image);
   }
   [[nodiscard]] ConstValues weights() const override { return hierarchy_->matrix(level_).inverse; }
 

@@ -9,12 +9,6 @@
 namespace perpend {
 namespace {
 
-/// Adding two keeps the larger, which turns Team::sum into a maximum.
-struct Largest {
-  int value = 0;
-  Largest operator+(Largest other) const { return {std::max(value, other.value)}; }
-};
-
 void split_again(LevelMatrix& matrix, int i) {
   Rows<double>& rows = matrix.rows;
   const SweepOrder::Precedence is_earlier = matrix.order.before(i);
@@ -33,6 +27,10 @@ bool LevelMatrix::has_positive_diagonal() const {
   return std::ranges::all_of(diagonal, [](double value) { return inverse_or_zero(value) > 0; });
 }
 
+void LevelMatrix::multiply(ConstValues x, Values product, const Team& team) const {
+  team.for_each(size(), [a = view(), x, product](int i) { product[i] = a.is_dropped(i) ? 0 : a.row_dot(i, x.data()); });
+}
+
 void finish_level_matrix(LevelMatrix& matrix, const Team& team) {
   const Rows<double>& rows = matrix.rows;
   matrix.inverse.resize(matrix.size());
@@ -40,16 +38,26 @@ void finish_level_matrix(LevelMatrix& matrix, const Team& team) {
     matrix.middle[i] += rows.start[i];
     matrix.inverse[i] = inverse_or_zero(matrix.diagonal[i]);
   });
-  if (team.task_count(matrix.size()) == 1) return;  // One block: the reach does not matter.
-  const Largest reach = team.sum(matrix.size(), [&](int i) {
-    Largest longest;
-    for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) longest = longest + Largest{std::abs(rows.column[k] - i)};
-    return longest;
+  const Largest<int> reach = team.sum(matrix.size(), [view = rows.view()](int i) {
+    int longest = 0;
+    for (int k = view.start[i]; k < view.start[i + 1]; ++k) longest = std::max(longest, std::abs(view.column[k] - i));
+    return Largest<int>{longest};
   });
-  matrix.reach = reach.value;
-  if (matrix.order.allows(matrix.reach)) return;
-  matrix.order = SweepOrder(matrix.size(), matrix.reach, team);
+  if (matrix.order.set_reach(reach.value)) return;
+  matrix.order = SweepOrder(matrix.size(), reach.value, team);
   team.for_each(matrix.size(), [&](int i) { split_again(matrix, i); });
+}
+
+bool couplings_agree(const LevelMatrix& first, const LevelMatrix& second, double limit, const Team& team) {
+  if (first.rows.start != second.rows.start || first.rows.column != second.rows.column) return false;
+  return 0 == team.sum(first.size(), [a = first.view(), b = second.view(), limit](int i) {
+    const double ratio = a.diagonal[i] / b.diagonal[i];
+    double difference = 0;
+    for (int k = a.rows.start[i]; k < a.rows.start[i + 1]; ++k) {
+      difference += std::abs(a.rows.value[k] - (ratio * b.rows.value[k]));
+    }
+    return difference <= limit * a.diagonal[i] ? 0 : 1;
+  });
 }
 
 LevelMatrix make_level_matrix(const SparseMatrix& transposed, const Array<int>& order, const Array<double>& row_scale,

@@ -12,6 +12,27 @@
 
 namespace perpend {
 
+/// A LevelMatrix by pointer, for loops over its rows.
+struct LevelView {
+  RowsView<double> rows;
+  const int* middle;
+  const double* diagonal;
+  const double* inverse;
+
+  [[nodiscard]] bool is_dropped(Index i) const { return inverse[i] == 0; }
+  /// `total` less the products of row i's earlier or later entries with x.
+  [[nodiscard]] double less_earlier(double total, Index i, const double* x) const {
+    return rows.remainder(total, rows.start[i], middle[i], x);
+  }
+  [[nodiscard]] double less_later(double total, Index i, const double* x) const {
+    return rows.remainder(total, middle[i], rows.start[i + 1], x);
+  }
+  /// Row i of the whole matrix, dropped unknowns included, times x.
+  [[nodiscard]] double row_dot(Index i, const double* x) const {
+    return (diagonal[i] * x[i]) - rows.remainder(0, i, x);
+  }
+};
+
 struct LevelMatrix {
   Rows<double> rows;
   Array<int> middle;  ///< Where a row's later entries begin.
@@ -19,15 +40,13 @@ struct LevelMatrix {
   /// 1 / diagonal, or 0 for an unknown that is dropped from the linear system.
   Array<double> inverse;
   SweepOrder order;
-  int reach = 0;  ///< The largest |i - j| among the entries.
 
   [[nodiscard]] int size() const { return rows.size(); }
   [[nodiscard]] bool is_dropped(int i) const { return inverse[i] == 0; }
   [[nodiscard]] bool has_positive_diagonal() const;
-
-  [[nodiscard]] double later_dot(int i, const double* x) const { return rows.dot(middle[i], rows.start[i + 1], x); }
-  /// Row i of the whole matrix, dropped unknowns included, times x.
-  [[nodiscard]] double row_dot(int i, const double* x) const { return rows.dot(i, x) + (diagonal[i] * x[i]); }
+  /// The rows of dropped unknowns give zero.
+  void multiply(ConstValues x, Values product, const Team& team) const;
+  [[nodiscard]] LevelView view() const { return {rows.view(), middle.data(), diagonal.data(), inverse.data()}; }
 };
 
 inline double inverse_or_zero(double diagonal) { return diagonal > 1e-300 ? 1 / diagonal : 0; }
@@ -77,6 +96,10 @@ LevelMatrix assemble_level_matrix(const Team& team, int size, std::size_t expect
   finish_level_matrix(matrix, team);
   return matrix;
 }
+
+/// Whether the patterns agree, and in each row the couplings, as shares of the diagonal, differ by at most `limit` in
+/// all.
+bool couplings_agree(const LevelMatrix& first, const LevelMatrix& second, double limit, const Team& team);
 
 /// From a canonical matrix whose columns hold the wanted rows. With `order`, row k is that matrix's order[k], and
 /// unknowns that it leaves out are dropped. With `row_scale`, indexed like the source, rows are multiplied by it.

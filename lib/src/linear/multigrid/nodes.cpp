@@ -58,7 +58,7 @@ LevelMatrix nodal_matrix(const LevelMatrix& matrix, int fields, const Team& team
   std::vector<RowAccumulator> sums(team.threads(), RowAccumulator(nodes));
   Array<double> surplus(nodes);  // The sum of the blocks' traces, which is what holds a node down.
   return assemble_level_matrix(
-      team, nodes, rows.entries() / fields, matrix.reach / fields,
+      team, nodes, rows.entries() / fields, matrix.order.reach() / fields,
       [&](int node, int worker) {
         surplus[node] = 0;
         for (int field = 0; field < fields; ++field) {

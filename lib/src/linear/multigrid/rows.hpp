@@ -12,6 +12,25 @@
 
 namespace perpend {
 
+/// Rows by pointer. A loop that holds a copy keeps the pointers in registers, where it would reload those of an Array.
+template <class Value>
+struct RowsView {
+  const int* start;
+  const int* column;
+  const Value* value;
+
+  /// `total` less the sum of value[k] * x[column[k]] over a range of entries. Only one subtraction follows the last
+  /// entry, for which a sweep has to wait.
+  [[nodiscard]] double remainder(double total, Index begin, Index end, const double* x) const {
+    for (Index k = begin; k < end; ++k) total -= value[k] * x[column[k]];
+    return total;
+  }
+  [[nodiscard]] double remainder(double total, Index row, const double* x) const {
+    return remainder(total, start[row], start[row + 1], x);
+  }
+  [[nodiscard]] double dot(Index row, const double* x) const { return -remainder(0, row, x); }
+};
+
 template <class Value>
 struct Rows {
   Array<int> start;
@@ -20,24 +39,12 @@ struct Rows {
 
   [[nodiscard]] int size() const { return static_cast<int>(start.size()) - 1; }
   [[nodiscard]] int entries() const { return start.back(); }
-
-  /// The sum of value[k] * x[column[k]] over a range of entries.
-  [[nodiscard]] double dot(int begin, int end, const double* x) const {
-    double sum = 0;
-    for (int k = begin; k < end; ++k) sum += value[k] * x[column[k]];
-    return sum;
-  }
-  /// `total` less that sum. Only one subtraction follows the last entry, for which a sweep has to wait.
-  [[nodiscard]] double remainder(double total, int begin, int end, const double* x) const {
-    for (int k = begin; k < end; ++k) total -= value[k] * x[column[k]];
-    return total;
-  }
-  [[nodiscard]] double dot(int row, const double* x) const { return dot(start[row], start[row + 1], x); }
+  [[nodiscard]] RowsView<Value> view() const { return {start.data(), column.data(), value.data()}; }
 };
 
-/// Collects the entries of consecutive rows.
+/// Collects the entries of consecutive rows. Aligned so that the writers of different threads share no cache line.
 template <class Value>
-class RowWriter {
+class alignas(128) RowWriter {
  public:
   struct Room {
     int* column;
@@ -56,13 +63,16 @@ class RowWriter {
 
   [[nodiscard]] std::size_t used() const { return used_; }
   void move_to(Rows<Value>& rows) {
+    column_.resize(used_);
+    value_.resize(used_);
     rows.column = std::move(column_);
     rows.value = std::move(value_);
   }
-  void copy_to(Rows<Value>& rows, int offset) const {
-    std::copy_n(column_.begin(), used_, rows.column.begin() + offset);
-    std::copy_n(value_.begin(), used_, rows.value.begin() + offset);
+  void copy_to(Room room) const {
+    std::copy_n(column_.begin(), used_, room.column);
+    std::copy_n(value_.begin(), used_, room.value);
   }
+  void clear() { used_ = 0; }
 
  private:
   void grow(std::size_t needed) {
@@ -75,39 +85,54 @@ class RowWriter {
   std::size_t used_ = 0;
 };
 
+inline int checked_entry_count(std::size_t count) {
+  if (count > std::numeric_limits<int>::max()) throw OutOfMemory("a multigrid level has over 2^31 entries");
+  return static_cast<int>(count);
+}
+
 /// Calls write_row(i, worker, writer) for each row. `expected` should err on the high side, since memory that is never
 /// touched costs nothing.
 template <class Value, class WriteRow>
 Rows<Value> assemble_rows(const Team& team, int size, std::size_t expected, WriteRow write_row) {
-  const int count = team.task_count(size);
   Rows<Value> rows;
   rows.start.resize(size + 1);
-  std::vector<RowWriter<Value>> writers(count);
-  team.for_tasks(count, [&](int task, int worker) {
-    RowWriter<Value> writer(expected / count);
-    for (int i = Team::task_start(size, count, task), end = Team::task_start(size, count, task + 1); i < end; ++i) {
+  const auto write_rows = [&](int begin, int end, int worker, RowWriter<Value>& writer) {
+    for (int i = begin; i < end; ++i) {
       rows.start[i] = static_cast<int>(writer.used());
       write_row(i, worker, writer);
     }
-    writers[task] = std::move(writer);
-  });
-  std::vector<std::size_t> offsets(count + 1, 0);
-  for (int task = 0; task < count; ++task) offsets[task + 1] = offsets[task] + writers[task].used();
-  if (offsets[count] > std::numeric_limits<int>::max()) throw OutOfMemory("a multigrid level has over 2^31 entries");
-  rows.start[size] = static_cast<int>(offsets[count]);
+  };
+  RowWriter<Value> all(expected);
+  const int count = team.task_count(size);
   if (count == 1) {
-    writers[0].move_to(rows);
-    return rows;
-  }
-  rows.column.resize(offsets[count]);
-  rows.value.resize(offsets[count]);
-  team.for_tasks(count, [&](int task, int /*worker*/) {
-    const auto offset = static_cast<int>(offsets[task]);
-    writers[task].copy_to(rows, offset);
-    for (int i = Team::task_start(size, count, task), end = Team::task_start(size, count, task + 1); i < end; ++i) {
-      rows.start[i] += offset;
+    write_rows(0, size, 0, all);
+  } else {
+    // Threads cannot know where their rows will go. Their buffers are used over and over, as fresh memory is slow.
+    constexpr int longest_task = 8192;
+    const int rounds = ((size - 1) / (count * longest_task)) + 1;
+    std::vector<RowWriter<Value>> parts(count);
+    for (RowWriter<Value>& part : parts) part = RowWriter<Value>(expected / count / rounds);
+    std::vector<std::size_t> offsets(count + 1, 0);
+    for (int round = 0; round < rounds; ++round) {
+      const auto first_row = [&](int task) { return Team::task_start(size, rounds * count, (round * count) + task); };
+      team.for_tasks(count, [&](int task, int worker) {
+        parts[task].clear();
+        write_rows(first_row(task), first_row(task + 1), worker, parts[task]);
+      });
+      for (int task = 0; task < count; ++task) offsets[task + 1] = offsets[task] + parts[task].used();
+      const int before = checked_entry_count(all.used() + offsets[count]) - static_cast<int>(offsets[count]);
+      const auto room = all.room(static_cast<int>(offsets[count]));
+      all.finish(static_cast<int>(offsets[count]));
+      team.for_tasks(count, [&](int task, int /*worker*/) {
+        parts[task].copy_to({room.column + offsets[task], room.value + offsets[task]});
+        for (int i = first_row(task), end = first_row(task + 1); i < end; ++i) {
+          rows.start[i] += before + static_cast<int>(offsets[task]);
+        }
+      });
     }
-  });
+  }
+  rows.start[size] = checked_entry_count(all.used());
+  all.move_to(rows);
   return rows;
 }
 

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "base/memory.hpp"
 #include "base/team.hpp"
 
 namespace perpend {
@@ -17,14 +18,18 @@ class SweepOrder {
  public:
   SweepOrder() = default;
   /// `reach` is an estimate of the largest |i - j| among the entries.
-  SweepOrder(int size, int reach, const Team& team) : size_(size), block_(std::max(size, 1)) {
+  SweepOrder(int size, int reach, const Team& team) : size_(size), reach_(reach), block_(std::max(size, 1)) {
     const auto count =
         static_cast<int>(std::min<std::int64_t>(team.task_count(size), size / ((3 * std::int64_t{reach}) + 1)));
     if (count >= 4) block_ = (size + (count / 2 * 2) - 1) / (count / 2 * 2);
   }
 
-  /// Whether the blocks are long enough for this true reach. The order is valid only if so.
-  [[nodiscard]] bool allows(int reach) const { return reach <= block_; }
+  [[nodiscard]] int reach() const { return reach_; }
+  /// Replaces the estimate. False if the blocks are too short for the true reach, which makes the order invalid.
+  bool set_reach(int reach) {
+    reach_ = reach;
+    return reach <= block_;
+  }
 
   /// Tells whether a column comes before one given row.
   struct Precedence {
@@ -43,22 +48,59 @@ class SweepOrder {
     return block % 2 == 0 ? Precedence{begin, row - begin, true} : Precedence{row, begin + block_ - row, false};
   }
 
-  /// Calls relax(i) for every row, in this order or its reverse.
-  template <Direction direction, class Relax>
-  void sweep(const Team& team, Relax relax) const {
+  /// Calls relax(i) for every row, in this order or its reverse, and follow(i) once row i and its neighbours are
+  /// relaxed. The second trails the first within one loop: its row is still in the cache, and its work fills the time
+  /// that each row waits for the one before.
+  template <Direction direction, class Relax, class Follow>
+  void sweep(const Team& team, Relax relax, Follow follow) const {
     const int blocks = (size_ + block_ - 1) / block_;
     constexpr bool forward = direction == Direction::forward;
     for (const int parity : {forward ? 0 : 1, forward ? 1 : 0}) {
       team.for_tasks((blocks + 1 - parity) / 2, [&](int task, int /*worker*/) {
-        const int begin = ((2 * task) + parity) * block_;
-        const int end = std::min(begin + block_, size_);
-        for (int k = begin; k < end; ++k) relax(forward ? k : begin + end - 1 - k);
+        sweep_block<forward ? 1 : -1>(block((2 * task) + parity), relax, follow);
       });
     }
+    team.for_tasks(blocks, [&](int task, int /*worker*/) {
+      const Block rows = block(task);
+      for (Index i = rows.begin; i < rows.inner_begin; ++i) follow(i);
+      for (Index i = rows.inner_end; i < rows.end; ++i) follow(i);
+    });
+  }
+  template <Direction direction, class Relax>
+  void sweep(const Team& team, Relax relax) const {
+    sweep<direction>(team, relax, [](Index /*i*/) {});
   }
 
  private:
+  /// The inner rows have all their neighbours within the block.
+  struct Block {
+    Index begin;
+    Index inner_begin;
+    Index inner_end;
+    Index end;
+  };
+
+  [[nodiscard]] Block block(Index number) const {
+    const Index begin = number * block_;
+    const Index end = std::min<Index>(begin + block_, size_);
+    const Index inner_begin = std::min(begin + reach_, end);
+    return {begin, inner_begin, std::max(inner_begin, end - reach_), end};
+  }
+
+  template <Index step, class Relax, class Follow>
+  [[gnu::flatten]] void sweep_block(const Block& rows, Relax relax, Follow follow) const {
+    const Index lag = step * reach_;
+    const Index stop = step > 0 ? rows.end : rows.begin - 1;
+    Index i = step > 0 ? rows.begin : rows.end - 1;
+    for (const Index joined = stop - (step * (rows.inner_end - rows.inner_begin)); i != joined; i += step) relax(i);
+    for (; i != stop; i += step) {
+      relax(i);
+      follow(i - lag);
+    }
+  }
+
   int size_ = 0;
+  int reach_ = 0;
   int block_ = 1;
 };
 

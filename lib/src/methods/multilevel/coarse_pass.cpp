@@ -50,24 +50,23 @@ void hide_reactions(const Transfer& transfer, const LevelProblem& fine, const Te
 }  // namespace
 
 CoarsePass::CoarsePass(Hierarchy& hierarchy, Stepper& stepper) : hierarchy_(&hierarchy), stepper_(&stepper) {
-  // Galerkin operators of a nonsymmetric matrix can lose their positive diagonal.
-  for (int level = 1; level < hierarchy.depth() && hierarchy.matrix(level).has_positive_diagonal(); ++level) {
-    data_.emplace_back().resize(hierarchy.matrix(level).size());
-  }
+  for (int level = 1; level < hierarchy.depth(); ++level) data_.emplace_back().resize(hierarchy.matrix(level).size());
 }
 
 void CoarsePass::restrict_problem(const LevelProblem& fine, LevelData& coarse) const {
   const Transfer& transfer = hierarchy_->transfer(fine.level);
   const Team& team = hierarchy_->team();
+  hierarchy_->restrict_to_next(fine.level, stepper_->f().data(), coarse.q.data());
   team.for_each(static_cast<int>(coarse.x.size()), [&](int c) {
     const int i = transfer.fine_of[c];
-    coarse.q[c] = transfer.restriction.dot(c, stepper_->f().data());
     coarse.lower[c] = fine.lower[i] - fine.x[i];
     coarse.upper[c] = fine.upper[i] - fine.x[i];
     coarse.x[c] = 0;
   });
-  carry_peaks(transfer, fine.lower, fine.x, 1, coarse.lower);
-  carry_peaks(transfer, fine.upper, fine.x, -1, coarse.upper);
+  team.for_tasks(2, [&](int side, int /*worker*/) {
+    if (side == 0) carry_peaks(transfer, fine.lower, fine.x, 1, coarse.lower);
+    if (side == 1) carry_peaks(transfer, fine.upper, fine.x, -1, coarse.upper);
+  });
 }
 
 void CoarsePass::improve(const LevelProblem& problem, int steps, const std::function<bool()>& has_time) {
@@ -81,16 +80,18 @@ void CoarsePass::improve(const LevelProblem& problem, int steps, const std::func
 }
 
 void CoarsePass::interpolate(const LevelData& coarse, const LevelProblem& fine) const {
-  const Rows<float>& interpolation = hierarchy_->transfer(fine.level).interpolation;
-  hierarchy_->team().for_each(fine.size(), [&](int i) {
-    fine.x[i] = clip(fine.x[i] + interpolation.dot(i, coarse.x.data()), fine.lower[i], fine.upper[i]);
+  const RowsView<float> interpolation = hierarchy_->transfer(fine.level).interpolation.view();
+  hierarchy_->team().for_each(fine.size(), [=, correction = coarse.x.data()](int i) {
+    fine.x[i] = clip(fine.x[i] + interpolation.dot(i, correction), fine.lower[i], fine.upper[i]);
   });
 }
 
 void CoarsePass::run(const LevelProblem& finest, int steps, bool forces_known, const std::function<bool()>& has_time) {
   if (data_.empty() || steps == 0) return;
   hierarchy_->restore();
-  const auto coarsest = static_cast<int>(data_.size());
+  // Galerkin operators of a nonsymmetric matrix can lose their positive diagonal.
+  int coarsest = 0;
+  while (coarsest + 1 < hierarchy_->depth() && hierarchy_->matrix(coarsest + 1).has_positive_diagonal()) ++coarsest;
   const auto problem_on = [&](int level) { return level == 0 ? finest : data_[level - 1].view(level); };
   for (int level = 0; level < coarsest; ++level) {
     if (forces_known) hide_reactions(hierarchy_->transfer(level), problem_on(level), hierarchy_->team(), stepper_->f());

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
+#include <string_view>
 
+#include "base/numbers.hpp"
 #include "core/pointwise.hpp"
 #include "linear/ordering.hpp"
 #include "linear/row_balance.hpp"
@@ -26,6 +29,17 @@ void group_by_node(const NodeLayout& layout, Array<int>& order) {
     for (int field = 0; field < layout.fields; ++field) grouped.push_back(layout.unknown(node, field));
   }
   order = std::move(grouped);
+}
+
+std::uint64_t hash_of(const SparseMatrix& pattern, const NodeLayout& layout, const Flags& eliminated) {
+  std::uint64_t hash = scramble((2 * layout.fields) + static_cast<int>(layout.interleaved));
+  const auto add = [&hash](const auto* data, Index count) {
+    hash = scramble(hash ^ std::hash<std::string_view>()({reinterpret_cast<const char*>(data), count * sizeof(*data)}));
+  };
+  add(pattern.outerIndexPtr(), pattern.cols() + 1);
+  add(pattern.innerIndexPtr(), pattern.nonZeros());
+  add(eliminated.data(), std::ssize(eliminated));
+  return hash;
 }
 
 }  // namespace
@@ -66,10 +80,10 @@ bool FinestLevel::keep_nodes_whole(const SparseMatrix& transposed, const NodeLay
 }
 
 /// Returns the bandwidth in that order, or 0 where it is not worth finding.
-int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& layout) {
+int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& layout, const Team& team) {
   // A three-dimensional mesh cannot do better than a band of n^(2/3).
   const auto size = static_cast<double>(transposed.cols());
-  Bandwidths widths = bandwidths_of(transposed);
+  Bandwidths widths = bandwidths_of(transposed, {}, team);
   const bool scattered = std::max(widths.lower, widths.upper) > 5 * std::cbrt(size * size) || !layout.interleaved;
   order_ = scattered ? breadth_first_order(transposed) : Array<int>();
   if (scattered && layout.fields > 1) group_by_node(layout, order_);
@@ -88,7 +102,7 @@ int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& 
 
 std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& problem, const Team& team) {
   const SparseMatrix& matrix = problem.matrix();
-  const Symmetry symmetry = symmetry_of(matrix);
+  const Symmetry symmetry = symmetry_of(matrix, team);
   SparseMatrix copy;
   if (symmetry != Symmetry::exact) transpose_matrix(matrix, copy);
   const SparseMatrix& transposed = symmetry == Symmetry::exact ? matrix : copy;
@@ -97,7 +111,11 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
   if (layout.fields > 1 && !keep_nodes_whole(transposed, layout)) layout = {};
   size_ = static_cast<int>(std::ranges::count(eliminated_, 0));
   eliminates_ = size_ < problem.size();
-  const int bandwidth = choose_order(transposed, layout);
+  // Only an order of our own is worth keeping.
+  if (order_.empty() || ordered_for_ != hash_of(transposed, layout, eliminated_)) {
+    bandwidth_ = choose_order(transposed, layout, team);
+    if (!order_.empty()) ordered_for_ = hash_of(transposed, layout, eliminated_);
+  }
   RowBalance balance =
       symmetry == Symmetry::none ? balance_rows(matrix, transposed, eliminated_) : RowBalance{{}, true};
   row_scale_ = std::move(balance.scale);
@@ -105,7 +123,7 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
   const SparseMatrix nothing;
   return Operator{.matrix = make_level_matrix(size_ == 0 ? nothing : transposed, order_, row_scale_, team),
                   .fields = layout.fields,
-                  .bandwidth = bandwidth,
+                  .bandwidth = bandwidth_,
                   .symmetric = balance.symmetric};
 }
 

@@ -21,7 +21,8 @@ class FinestLevel {
     bool symmetric = false;
   };
 
-  /// Nothing if a diagonal entry is not positive, other than of a fixed unknown.
+  /// Nothing if a diagonal entry is not positive, other than of a fixed unknown. A later call keeps the order, if the
+  /// pattern and the eliminated unknowns are still the same.
   std::optional<Operator> analyse(const LinearProblem& problem, const Team& team);
 
   /// Whether the analysis still holds for these bounds: the unknowns that it took as fixed must still be.
@@ -36,7 +37,7 @@ class FinestLevel {
  private:
   bool find_eliminated(const Box& box, const SparseMatrix& transposed, bool symmetric, const Team& team);
   bool keep_nodes_whole(const SparseMatrix& transposed, const NodeLayout& layout);
-  int choose_order(const SparseMatrix& transposed, const NodeLayout& layout);
+  int choose_order(const SparseMatrix& transposed, const NodeLayout& layout, const Team& team);
   [[nodiscard]] int source(int i) const { return order_.empty() ? i : order_[i]; }
 
   static constexpr std::uint8_t fixed = 1;
@@ -44,6 +45,8 @@ class FinestLevel {
 
   Flags eliminated_;
   bool eliminates_ = false;
+  std::uint64_t ordered_for_ = 0;  ///< A hash of all that the order depends on.
+  int bandwidth_ = 0;
   int size_ = 0;
   Array<int> order_;
   Array<double> row_scale_;

@@ -6,55 +6,13 @@
 #include <string>
 #include <utility>
 
-#include "methods/multilevel/coarse_pass.hpp"
-#include "methods/multilevel/finest_level.hpp"
+#include "methods/multilevel/setup.hpp"
 
 namespace perpend {
 
-namespace {
-
-/// On a solid only a few cells across, Gauss-Seidel alone converges sooner than a hierarchy is built. In a numbering
-/// that keeps neighbours close, the bandwidth is the size of a layer of nodes.
-bool needs_hierarchy(const FinestLevel::Operator& matrix) {
-  const double layer = std::max(1.0, static_cast<double>(matrix.bandwidth) / matrix.fields);
-  const double layers = matrix.matrix.size() / (layer * matrix.fields);
-  const bool solid = layer >= layers * layers / 2;
-  return !solid || std::max(layers, std::sqrt(layer)) > (matrix.fields == 1 ? 22 : 6);
-}
-
-}  // namespace
-
-struct Multilevel::Setup {
-  Setup(FinestLevel level, FinestLevel::Operator matrix, int most_levels, const Options& options)
-      : parameters(options.multilevel),
-        finest(std::move(level)),
-        hierarchy(std::move(matrix.matrix),
-                  {.symmetric = matrix.symmetric,
-                   .strength = parameters.strength,
-                   .interpolation_points = parameters.interpolation_points,
-                   .fields = matrix.fields,
-                   .most_levels = most_levels},
-                  Team(options.threads)),
-        stepper(hierarchy, matrix.symmetric),
-        coarse_pass(hierarchy, stepper) {}
-
-  [[nodiscard]] bool serves(const LinearProblem& problem, const Options& options) const {
-    return parameters.strength == options.multilevel.strength &&
-           parameters.interpolation_points == options.multilevel.interpolation_points &&
-           hierarchy.team().threads() == options.threads && finest.holds_for(problem.box());
-  }
-
-  MultilevelParameters parameters;
-  FinestLevel finest;
-  Hierarchy hierarchy;
-  Stepper stepper;
-  CoarsePass coarse_pass;
-  bool holds_solution = false;  ///< Whether the last run ended solved, with its active set still dropped.
-};
-
 class Multilevel::Run {
  public:
-  Run(Setup& setup, const LinearProblem& problem, Vector& x, const Context& context)
+  Run(MultilevelSetup& setup, const LinearProblem& problem, Vector& x, const Context& context)
       : setup_(setup),
         parameters_(context.options.multilevel),
         has_time_(context.linear.has_time),
@@ -72,10 +30,12 @@ class Multilevel::Run {
     }
     if (is_cold_) take_coarse_pass();
     StepReport step;
-    while (report()) {
-      if (has_stalled(step)) return Stop::no_progress;
+    // Resuming leaves the point as it was, and the monitor may know it already.
+    for (bool going = resumes ? monitor_.begin(x_) : report(); going; going = report()) {
+      if (has_stalled(step) || setup_.wear.is_worn_out()) return Stop::no_progress;
       if (front_is_creeping(step)) take_coarse_pass();
       step = setup_.stepper.step(goal(resumes && monitor_.iteration() == 0), has_time_);
+      setup_.wear.record(step);
     }
     setup_.holds_solution = monitor_.reason() == Stop::solved && monitor_.iteration() > 0;
     return monitor_.reason();
@@ -83,7 +43,7 @@ class Multilevel::Run {
 
  private:
   [[nodiscard]] StepGoal goal(bool predicts) const {
-    const double needed = std::clamp(0.2 / monitor_.latest().excess, 1e-12, 0.2);
+    const double needed = std::clamp(smoothing_gain / monitor_.latest().excess, 1e-12, 0.2);
     const double reduction = std::max(needed, predicts ? predictor_reduction : unsettled_reduction);
     return {.reduction = reduction,
             .settled_reduction = predicts ? reduction : needed,
@@ -124,12 +84,14 @@ class Multilevel::Run {
     return monitor_.keep_going(x_);
   }
 
-  static constexpr double unsettled_reduction = 0.03;
-  static constexpr double predictor_reduction = 1e-3;
+  /// The smoothing after a step cuts the residual by this much at least, which the cycles need not.
+  static constexpr double smoothing_gain = 1.5;
+  static constexpr double unsettled_reduction = 0.04;
+  static constexpr double predictor_reduction = 0.01;
   static constexpr int most_passes = 4;
   static constexpr int most_idleness = 32;
 
-  Setup& setup_;
+  MultilevelSetup& setup_;
   const MultilevelParameters& parameters_;
   const std::function<bool()>& has_time_;
   Monitor& monitor_;
@@ -148,19 +110,8 @@ Multilevel::~Multilevel() = default;
 
 void Multilevel::forget() { setup_.reset(); }
 
-bool Multilevel::prepare(const LinearProblem& problem, const Options& options) {
-  if (setup_ && setup_->serves(problem, options)) return true;
-  setup_.reset();
-  try {
-    FinestLevel finest;
-    auto matrix = finest.analyse(problem, Team(options.threads));
-    if (!matrix) return false;
-    const int most_levels = needs_hierarchy(*matrix) ? MultigridSettings().most_levels : 1;
-    setup_ = std::make_unique<Setup>(std::move(finest), std::move(*matrix), most_levels, options);
-  } catch (const std::bad_alloc&) {
-    throw OutOfMemory("the multigrid hierarchy does not fit in memory");
-  }
-  return true;
+void Multilevel::matrix_changed() {
+  if (setup_) setup_->matrix_changed = true;
 }
 
 Stop Multilevel::run(const LinearProblem& problem, Vector& x, const Context& context) {
@@ -169,8 +120,16 @@ Stop Multilevel::run(const LinearProblem& problem, Vector& x, const Context& con
     throw std::invalid_argument("linear_solver is " + std::string(to_string(solver)) +
                                 ", but the method multilevel factors nothing; use auto or iterative");
   }
-  if (!prepare(problem, context.options)) return Stop::unsuitable;
-  return Run(*setup_, problem, x, context).run();
+  const auto attempt = [&] {
+    setup_ = set_up(std::move(setup_), problem, context.options);
+    return setup_ ? Run(*setup_, problem, x, context).run() : Stop::unsuitable;
+  };
+  const Stop stop = attempt();
+  if (stop != Stop::no_progress || !setup_->wear.is_inherited()) return stop;
+  // Only a hierarchy that was made for this matrix may give up.
+  setup_.reset();
+  x = context.monitor.best_point();
+  return attempt();
 }
 
 }  // namespace perpend

@@ -9,6 +9,8 @@
 
 namespace perpend {
 
+struct MultilevelSetup;
+
 /// Keeps its hierarchy from one run to the next.
 class Multilevel {
  public:
@@ -19,16 +21,15 @@ class Multilevel {
 
   Stop run(const LinearProblem& problem, Vector& x, const Context& context);
 
-  /// Call when the matrix changes, or to free the memory.
+  /// Call before a run whose matrix differs from the last one's, in values or in pattern.
+  void matrix_changed();
+  /// Frees the memory.
   void forget();
 
  private:
-  struct Setup;
   class Run;
 
-  bool prepare(const LinearProblem& problem, const Options& options);
-
-  std::unique_ptr<Setup> setup_;
+  std::unique_ptr<MultilevelSetup> setup_;
 };
 
 }  // namespace perpend

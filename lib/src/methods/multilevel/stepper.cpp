@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "base/numbers.hpp"
+#include "base/pipeline.hpp"
 #include "core/line_search.hpp"
-#include "core/pointwise.hpp"
 
 namespace perpend {
 namespace {
@@ -18,98 +18,137 @@ constexpr double shortest_length = 1.0 / 256;
 constexpr double first_allowance = 1e4;
 constexpr double allowance_decay = 0.7;
 
-}  // namespace
-
-Stepper::Stepper(Hierarchy& hierarchy, bool symmetric)
-    : hierarchy_(&hierarchy), team_(hierarchy.team()), symmetric_(symmetric) {
-  const int size = hierarchy.matrix(0).size();
-  krylov_ = symmetric ? make_conjugate_gradient(size, team_) : make_conjugate_residual(size, krylov_window, team_);
-  f_ = make_vector(size);
-  previous_f_ = make_vector(size);
-  for (Array<double>* array : {&previous_x_, &correction_, &residual_}) array->resize(size);
-  dropped_.resize(size);
+/// A stage of a pipeline that calls visit(row, place) for those of its rows that are in a sorted set.
+template <class Visit>
+auto stage_on(const Array<int>& set, Visit visit) {
+  return [&set, visit](int begin, int end) {
+    const Visit own = visit;
+    const int* members = set.data();
+    const auto last = static_cast<int>(std::ranges::lower_bound(set, end) - set.begin());
+    for (auto k = static_cast<int>(std::ranges::lower_bound(set, begin) - set.begin()); k < last; ++k)
+      own(members[k], k);
+  };
 }
 
-void Stepper::smooth() {
-  const LevelMatrix& matrix = hierarchy_->matrix(problem_.level);
-  const LevelProblem problem = problem_;
-  double* x = problem.x.data();
-  const Rows<double>& rows = matrix.rows;
-  // The reciprocal keeps the division off the chain of dependence from one row to the next.
-  const auto project = [problem, &matrix, x](int i, double remainder) {
-    x[i] = clip(remainder * (1 / matrix.diagonal[i]), problem.lower[i], problem.upper[i]);
-  };
-  const auto relax = [problem, &rows, x, project](int i) {
-    project(i, rows.remainder(-problem.q[i], rows.start[i], rows.start[i + 1], x));
-  };
-  const Transfer& transfer = hierarchy_->transfer(problem.level);
-  if (!transfer.eliminated.empty()) {
-    // Within either set no row waits for another.
-    for (const Array<int>* set : {&transfer.eliminated, &transfer.fine_of, &transfer.eliminated}) {
-      team_.for_each(static_cast<int>(set->size()), [members = set->data(), relax](int k) { relax(members[k]); });
-    }
-    return;
-  }
-  matrix.order.sweep<Direction::forward>(team_, [problem, &matrix, &rows, x, project](int i) {
-    project(i, rows.remainder(-problem.q[i] - matrix.later_dot(i, x), rows.start[i], matrix.middle[i], x));
-  });
-  matrix.order.sweep<Direction::backward>(team_, relax);
+}  // namespace
+
+Stepper::Stepper(Hierarchy& hierarchy)
+    : hierarchy_(&hierarchy), team_(hierarchy.team()), symmetric_(hierarchy.is_symmetric()), front_(hierarchy) {
+  const int size = hierarchy.matrix(0).size();
+  const int solved_size = hierarchy.matrix(hierarchy.eliminates(0) ? 1 : 0).size();
+  krylov_ = symmetric_ ? make_conjugate_gradient(solved_size, team_)
+                       : make_conjugate_residual(solved_size, krylov_window, team_);
+  f_ = make_vector(size);
+  previous_f_ = make_vector(size);
+  previous_x_.resize(size);
+  correction_.resize(solved_size);
+  residual_.resize(solved_size);
+  pressing_.resize(size);
 }
 
 template <bool after_step>
-Stepper::Change Stepper::evaluate() {
-  const LevelMatrix& matrix = hierarchy_->matrix(problem_.level);
+Stepper::Survey Stepper::survey(int begin, int end) {
   const LevelProblem problem = problem_;
-  return team_.sum(problem.size(), [this, &matrix, problem](int i) {
+  std::uint8_t* pressing = pressing_.data();
+  const double* f = f_.data();
+  for (int i = begin; i < end; ++i) {
     const double x = problem.x[i];
-    const double f = f_[i] = matrix.row_dot(i, problem.x.data()) + problem.q[i];
-    const double error = natural_component(x, f / matrix.diagonal[i], problem.lower[i], problem.upper[i]);
-    if constexpr (!after_step) return Change{.squared_residual = error * error};
-    const double moved = x - previous_x_[i];
-    return Change{.energy = moved * (f + previous_f_[i]) / 2,
-                  .rounding = std::abs(moved) * 4 * matrix.diagonal[i] * std::abs(x),
-                  .squared_residual = error * error};
+    const bool presses = after_step || !resumed_
+                             ? presses_on_bound(x, f[i], problem.lower[i], problem.upper[i])
+                             : pressing[i] != 0 && is_at_bound(x, problem.lower[i], problem.upper[i]);
+    pressing[i] = static_cast<std::uint8_t>(presses);
+  }
+  Survey sums;
+  in_pieces(begin, end, [&](auto part) {
+    const auto x = part(problem.x);
+    const auto diagonal = part(hierarchy_->matrix(problem.level).diagonal);
+    sums.squared_residual +=
+        (part(f_) / diagonal).max(x - part(problem.upper)).min(x - part(problem.lower)).square().sum();
+    if constexpr (after_step) {
+      const auto moved = x - part(previous_x_);
+      sums.energy += (moved * (part(f_) + part(previous_f_))).sum() / 2;
+      sums.rounding += 4 * (moved * diagonal * x).abs().sum();
+    }
   });
+  return sums;
+}
+
+template <bool after_step>
+Stepper::Survey Stepper::smooth(double length) {
+  const LevelMatrix& matrix = hierarchy_->matrix(problem_.level);
+  const ProjectedRows rows = projected_rows();
+  const auto measure = [this](int begin, int end) { return survey<after_step>(begin, end); };
+  const auto move = [rows, length, from = previous_x_.data(), correction = correction_.data()](int i, int place) {
+    if constexpr (after_step) rows.place(i, from[i] - (length * correction[place]));
+  };
+  if (hierarchy_->eliminates(problem_.level)) {
+    // Relaxing the eliminated unknowns is also the back substitution of the correction.
+    const Array<int>& fine = hierarchy_->transfer(problem_.level).eliminated;
+    const Array<int>& coarse = hierarchy_->transfer(problem_.level).fine_of;
+    const auto relax = [rows](int i, int /*place*/) { rows.relax(i); };
+    const auto last_fine = stage_on(fine, [rows](int i, int /*place*/) { rows.relax_and_evaluate(i); });
+    const auto last_coarse = stage_on(coarse, [rows](int i, int /*place*/) { rows.evaluate(i); });
+    const auto run = [&](auto... stages) {
+      return pipeline(team_, problem_.size(), matrix.order.reach(), measure, stage_on(coarse, move), stages...,
+                      last_fine, last_coarse);
+    };
+    // After a resumed step the error lies at the free boundary, which the front sees to.
+    return resumed_ && symmetric_ ? run() : run(stage_on(fine, relax), stage_on(coarse, relax));
+  }
+  team_.for_each(problem_.size(), [move](int i) { move(i, i); });
+  matrix.order.sweep<Direction::forward>(team_, [rows](Index i) { rows.relax_forward(i); });
+  matrix.order.sweep<Direction::backward>(
+      team_, [rows](Index i) { rows.relax_backward(i); }, [rows](Index i) { rows.add_earlier_terms(i); });
+  return pipeline(team_, problem_.size(), 0, measure);
 }
 
 void Stepper::begin(const LevelProblem& problem) {
   problem_ = problem;
   resumed_ = false;
-  smooth();
-  measure_start();
+  start_from(smooth<false>(0));
 }
 
 void Stepper::resume(const LevelProblem& problem) {
   problem_ = problem;
   resumed_ = true;
-  measure_start();
+  const ProjectedRows rows = projected_rows();
+  start_from(pipeline(team_, problem_.size(), 0, [this, rows](int begin, int end) {
+    for (Index i = begin; i < end; ++i) rows.evaluate(i);
+    return survey<false>(begin, end);
+  }));
 }
 
-void Stepper::measure_start() {
-  squared_residual_ = evaluate<false>().squared_residual;
+void Stepper::start_from(const Survey& start) {
+  squared_residual_ = start.squared_residual;
   allowed_squared_residual_ = first_allowance * squared_residual_;
 }
 
-int Stepper::truncate() {
-  const LevelProblem problem = problem_;
-  team_.for_each(problem.size(), [this, problem, resumed = std::exchange(resumed_, false)](int i) {
-    const double x = previous_x_[i] = problem.x[i];
-    const double f = f_[i];
-    const bool presses = resumed ? dropped_[i] != 0 && is_at_bound(x, problem.lower[i], problem.upper[i])
-                                 : presses_on_bound(x, f, problem.lower[i], problem.upper[i]);
-    dropped_[i] = static_cast<std::uint8_t>(presses);
-    residual_[i] = presses ? 0 : -f;
-    correction_[i] = 0;
-  });
-  return hierarchy_->truncate(problem.level, dropped_);
+int Stepper::pose_system() {
+  const int level = problem_.level;
+  const auto load = [pressing = pressing_.data(), f = f_.data()](int i) { return pressing[i] != 0 ? 0 : f[i]; };
+  double* residual = residual_.data();
+  if (!hierarchy_->eliminates(level)) {
+    team_.for_each(problem_.size(), [=](int i) { residual[i] = load(i); });
+    return level;
+  }
+  if (resumed_) {
+    hierarchy_->restrict_to_next(level, f_.data(), residual);
+  } else {
+    // Smoothing has left the eliminated unknowns no residual.
+    const Array<int>& coarse = hierarchy_->transfer(level).fine_of;
+    team_.for_each(static_cast<int>(coarse.size()),
+                   [=, fine_of = coarse.data()](int c) { residual[c] = load(fine_of[c]); });
+  }
+  return level + 1;
 }
 
 void Stepper::correct(double reduction, int most_iterations, const std::function<bool()>& has_time,
                       StepReport& report) {
-  MultigridSystem system(*hierarchy_, problem_.level);
-  const Values correction(correction_.data(), problem_.x.size());
-  const Values residual(residual_.data(), problem_.x.size());
-  const double first = this->residual();
+  MultigridSystem system(*hierarchy_, pose_system());
+  const Values correction = Values(correction_).first(system.weights().size());
+  const Values residual = Values(residual_).first(system.weights().size());
+  std::ranges::fill(correction, 0);
+  const double first = weighted_norm(team_, system.weights(), residual);
   krylov_->restart();
   while (report.iterations < most_iterations && report.reduction > reduction && has_time()) {
     const double norm = krylov_->iterate(system, correction, residual);
@@ -120,24 +159,24 @@ void Stepper::correct(double reduction, int most_iterations, const std::function
 }
 
 bool Stepper::try_length(double length) {
-  const LevelProblem problem = problem_;
-  team_.for_each(problem.size(), [this, problem, length](int i) {
-    problem.x[i] = clip(previous_x_[i] + (length * correction_[i]), problem.lower[i], problem.upper[i]);
-  });
-  smooth();
-  const Change change = evaluate<true>();
+  const Survey change = smooth<true>(length);
   squared_residual_ = change.squared_residual;
   return symmetric_ ? change.energy <= epsilon * change.rounding : squared_residual_ <= allowed_squared_residual_;
 }
 
 StepReport Stepper::step(const StepGoal& goal, const std::function<bool()>& has_time) {
-  StepReport report{.changes = truncate()};
+  StepReport report{.changes = hierarchy_->truncate(problem_.level, pressing_)};
   if (report.changes == 0 && goal.settled_reduction >= 1) return report;
   correct(report.changes == 0 ? goal.settled_reduction : goal.reduction, goal.most_iterations, has_time, report);
   f_.swap(previous_f_);
+  team_.for_ranges(problem_.size(), [this](int begin, int end) {
+    std::copy(problem_.x.data() + begin, problem_.x.data() + end, previous_x_.data() + begin);
+  });
   allowed_squared_residual_ = std::max(allowance_decay * allowed_squared_residual_, squared_residual_);
   report.length = backtrack(0.5, shortest_length, [this](double length) { return try_length(length); });
   if (report.length == 0) try_length(0);
+  resumed_ = false;
+  if (symmetric_) front_.settle(problem_.level, projected_rows(), pressing_);
   return report;
 }
 

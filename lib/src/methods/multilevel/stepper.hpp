@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "linear/multigrid/hierarchy.hpp"
+#include "methods/multilevel/front.hpp"
 #include "methods/multilevel/level_problem.hpp"
 
 namespace perpend {
@@ -29,7 +30,7 @@ struct StepReport {
 class Stepper {
  public:
   /// Allocates all workspace.
-  Stepper(Hierarchy& hierarchy, bool symmetric);
+  explicit Stepper(Hierarchy& hierarchy);
 
   /// Smooths a new point, which lies inside the bounds, and makes it the one that step() works on.
   void begin(const LevelProblem& problem);
@@ -46,36 +47,42 @@ class Stepper {
   [[nodiscard]] double residual() const { return std::sqrt(squared_residual_); }
 
  private:
-  /// Sums over the unknowns, after a trial step.
-  struct Change {
+  /// Sums over the unknowns. The first two compare a trial point with the one before.
+  struct Survey {
     double energy = 0;
     double rounding = 0;  ///< A bound on the energy's error, over epsilon.
     double squared_residual = 0;
 
-    Change operator+(const Change& other) const {
+    Survey operator+(const Survey& other) const {
       return {energy + other.energy, rounding + other.rounding, squared_residual + other.squared_residual};
     }
   };
 
-  void smooth();
-  void measure_start();
+  /// Also finds the unknowns that press on a bound.
   template <bool after_step>
-  Change evaluate();
-  int truncate();
+  Survey survey(int begin, int end);
+  /// Smooths the point, after a step of this length if any, and brings f up to date.
+  template <bool after_step>
+  Survey smooth(double length);
+  ProjectedRows projected_rows() { return {hierarchy_->matrix(problem_.level), problem_, f_}; }
+  void start_from(const Survey& start);
+  /// Sets the residual of the correction's system. Returns its level: the next one, where that is exact.
+  int pose_system();
   void correct(double reduction, int most_iterations, const std::function<bool()>& has_time, StepReport& report);
   bool try_length(double length);
 
   Hierarchy* hierarchy_;
   Team team_;
   bool symmetric_;
+  Front front_;
   std::unique_ptr<Krylov> krylov_;
   LevelProblem problem_;
   Vector f_;
   Vector previous_f_;
   Array<double> previous_x_;
-  Array<double> correction_;
+  Array<double> correction_;  ///< The estimate of the point's error, and so to be subtracted.
   Array<double> residual_;
-  Flags dropped_;
+  Flags pressing_;
   bool resumed_ = false;
   double squared_residual_ = 0;
   double allowed_squared_residual_ = 0;

@@ -1,0 +1,90 @@
+#include "methods/multilevel/setup.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "base/numbers.hpp"
+
+namespace perpend {
+namespace {
+
+/// Interpolation is kept for a new matrix whose rows each differ by at most this share of the diagonal.
+constexpr double largest_coupling_change = 0.25;
+/// About what choosing coarse unknowns and interpolation costs.
+constexpr double most_extra_cycles = 8;
+
+/// On a solid only a few cells across, Gauss-Seidel alone converges sooner than a hierarchy is built. In a numbering
+/// that keeps neighbours close, the bandwidth is the size of a layer of nodes.
+bool needs_hierarchy(const FinestLevel::Operator& matrix) {
+  const double layer = std::max(1.0, static_cast<double>(matrix.bandwidth) / matrix.fields);
+  const double layers = matrix.matrix.size() / (layer * matrix.fields);
+  const bool solid = layer >= layers * layers / 2;
+  return !solid || std::max(layers, std::sqrt(layer)) > (matrix.fields == 1 ? 22 : 6);
+}
+
+bool serves(const MultilevelSetup& setup, const Options& options) {
+  return setup.parameters.strength == options.multilevel.strength &&
+         setup.parameters.interpolation_points == options.multilevel.interpolation_points &&
+         setup.hierarchy.team().threads() == options.threads && !setup.wear.is_worn_out();
+}
+
+bool can_inherit(MultilevelSetup& setup, const FinestLevel::Operator& matrix) {
+  const Hierarchy& hierarchy = setup.hierarchy;
+  return matrix.symmetric == hierarchy.is_symmetric() && matrix.fields == setup.fields &&
+         couplings_agree(hierarchy.matrix(0), matrix.matrix, largest_coupling_change, hierarchy.team()) &&
+         setup.wear.inherit();
+}
+
+}  // namespace
+
+void Wear::record(const StepReport& step) {
+  const double orders = -std::log10(std::clamp(step.reduction, 1e-3 * epsilon, 1.0));
+  if (inherited_) {
+    extra_cycles_ = std::max(0.0, extra_cycles_ + step.iterations - (orders * cycles_ / orders_));
+  } else {
+    cycles_ += step.iterations;
+    orders_ += orders;
+  }
+}
+
+bool Wear::is_worn_out() const { return extra_cycles_ > most_extra_cycles; }
+
+MultilevelSetup::MultilevelSetup(FinestLevel level, FinestLevel::Operator matrix, const Options& options)
+    : parameters(options.multilevel),
+      fields(matrix.fields),
+      finest(std::move(level)),
+      hierarchy([&] {
+        const MultigridSettings settings{.symmetric = matrix.symmetric,
+                                         .strength = parameters.strength,
+                                         .interpolation_points = parameters.interpolation_points,
+                                         .fields = matrix.fields,
+                                         .most_levels = needs_hierarchy(matrix) ? MultigridSettings().most_levels : 1};
+        return Hierarchy(std::move(matrix.matrix), settings, Team(options.threads));
+      }()),
+      stepper(hierarchy),
+      coarse_pass(hierarchy, stepper) {}
+
+std::unique_ptr<MultilevelSetup> set_up(std::unique_ptr<MultilevelSetup> old, const LinearProblem& problem,
+                                        const Options& options) {
+  const bool may_serve = old && serves(*old, options) && old->finest.holds_for(problem.box());
+  if (may_serve && !old->matrix_changed) return old;
+  FinestLevel finest = old ? std::move(old->finest) : FinestLevel();
+  if (!may_serve) old.reset();
+  try {
+    auto matrix = finest.analyse(problem, Team(options.threads));
+    if (!matrix) return nullptr;
+    if (old && can_inherit(*old, *matrix)) {
+      old->hierarchy.replace_values(std::move(matrix->matrix));
+      old->finest = std::move(finest);
+      old->matrix_changed = false;
+      return old;
+    }
+    old.reset();
+    return std::make_unique<MultilevelSetup>(std::move(finest), std::move(*matrix), options);
+  } catch (const std::bad_alloc&) {
+    throw OutOfMemory("the multigrid hierarchy does not fit in memory");
+  }
+}
+
+}  // namespace perpend

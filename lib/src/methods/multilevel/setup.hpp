@@ -1,0 +1,46 @@
+// What the multilevel method keeps from one solve to the next, and the decision of when to build it again.
+#pragma once
+
+#include <memory>
+#include <perpend/options.hpp>
+
+#include "methods/multilevel/coarse_pass.hpp"
+#include "methods/multilevel/finest_level.hpp"
+
+namespace perpend {
+
+/// Tells when interpolation that was made for an earlier matrix has cost about as many cycles as new one would.
+class Wear {
+ public:
+  /// Call when the matrix gets new values. False if there is no rate yet to compare later steps with.
+  bool inherit() { return inherited_ = orders_ > 0; }
+  [[nodiscard]] bool is_inherited() const { return inherited_; }
+  void record(const StepReport& step);
+  [[nodiscard]] bool is_worn_out() const;
+
+ private:
+  bool inherited_ = false;
+  double cycles_ = 0;  ///< On the matrix that the interpolation was made for.
+  double orders_ = 0;  ///< Of magnitude, by which those cycles cut the residual.
+  double extra_cycles_ = 0;
+};
+
+struct MultilevelSetup {
+  MultilevelSetup(FinestLevel level, FinestLevel::Operator matrix, const Options& options);
+
+  MultilevelParameters parameters;
+  int fields;
+  FinestLevel finest;
+  Hierarchy hierarchy;
+  Stepper stepper;
+  CoarsePass coarse_pass;
+  Wear wear;
+  bool matrix_changed = false;
+  bool holds_solution = false;  ///< Whether the last run ended solved, so that the stepper knows its active set.
+};
+
+/// Brings `old`, which may be null, up to date, keeping what still serves. Null if the matrix is unsuitable.
+std::unique_ptr<MultilevelSetup> set_up(std::unique_ptr<MultilevelSetup> old, const LinearProblem& problem,
+                                        const Options& options);
+
+}  // namespace perpend
