@@ -2,9 +2,11 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <utility>
+#include <vector>
 
-#include "linear/multigrid/nodes.hpp"
+#include "linear/multigrid/node_layout.hpp"
 #include "linear/transpose.hpp"
 #include "problems/families.hpp"
 #include "support/lcp.hpp"
@@ -122,6 +124,27 @@ TEST_CASE("a hub is a coarse unknown") {
   const Hierarchy hierarchy(make_level_matrix(matrix, {}, {}, Team()), {}, Team());
   REQUIRE(hierarchy.depth() > 1);
   CHECK(hierarchy.transfer(0).fine_of.back() == hub);
+}
+
+TEST_CASE("nodes and fields are found after single displacements were deleted") {
+  constexpr int across = 13;
+  const SparseMatrix whole = problems::make_lcp("signorini", across - 1).M;
+  for (const int stride : {1, across, across * across}) {
+    for (const std::vector<int>& deleted : {std::vector{0}, {1}, {2}, {0, 2}}) {
+      std::vector<int> kept;
+      for (int i = 0; i < whole.cols(); ++i) {
+        if (i / 3 / stride % across != 0 || std::ranges::count(deleted, i % 3) == 0) kept.push_back(i);
+      }
+      const SparseMatrix pick = selection(kept, whole.cols());
+      const NodeLayout layout = find_node_layout(pick * whole * SparseMatrix(pick.transpose()));
+      REQUIRE(layout.fields == 3);
+      int wrong = 0;
+      for (std::size_t k = 0; k < kept.size(); ++k) {
+        wrong += static_cast<int>(layout.node[k] != kept[k] / 3 || layout.field[k] != kept[k] % 3);
+      }
+      CHECK(wrong <= 2);  // Rows in a corner of the clamped face do not cancel.
+    }
+  }
 }
 
 TEST_CASE("the fields of elasticity are found from the matrix, and none in a scalar problem") {

@@ -1,9 +1,12 @@
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <perpend/solve.hpp>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "problems/families.hpp"
 #include "support/lcp.hpp"
@@ -45,16 +48,19 @@ TEST_CASE("multilevel takes few steps whatever the mesh's size, numbering or sym
 TEST_CASE("multilevel solves elasticity numbered field by field, and with single displacements fixed") {
   Lcp problem = problems::make_lcp("signorini", 10);
   const auto size = static_cast<int>(problem.q.size());
+  const auto keep = [&](const std::vector<int>& kept) {
+    const SparseMatrix pick = selection(kept, size);
+    problem = {pick * problem.M * SparseMatrix(pick.transpose()), problem.q(kept), problem.lower(kept)};
+  };
+  std::vector<int> kept(size);
+  std::iota(kept.begin(), kept.end(), 0);
   SUBCASE("field by field") {
-    Entries entries;
-    for (int i = 0; i < size; ++i) entries.emplace_back((i % 3 * (size / 3)) + (i / 3), i, 1);
-    const SparseMatrix renumber = from_entries(size, size, entries);
-    const Lcp given = problem;
-    problem.M = renumber * given.M * SparseMatrix(renumber.transpose());
-    for (const auto& entry : entries) {
-      problem.q[entry.row()] = given.q[entry.col()];
-      problem.lower[entry.row()] = given.lower[entry.col()];
-    }
+    std::ranges::stable_sort(kept, {}, [](int i) { return i % 3; });
+    keep(kept);
+  }
+  SUBCASE("a sliding wall whose displacements were deleted") {
+    std::erase_if(kept, [](int i) { return i % 33 == 0; });
+    keep(kept);
   }
   SUBCASE("a sliding wall") {
     problem.upper = Vector::Constant(size, inf);
@@ -179,6 +185,19 @@ TEST_CASE("multilevel gives up early on what it cannot solve, and auto moves on"
   CHECK(solve(problems::make_lcp("control", 5), {.method = Method::multilevel}).status == Status::stalled);
   CHECK_THROWS_AS(solve(indefinite, {.method = Method::multilevel, .linear_solver = LinearSolver::cholmod}),
                   std::invalid_argument);
+}
+
+TEST_CASE("auto lets a factorization finish when the cycles are slow and the active set is found") {
+  Lcp problem = problems::make_lcp("ball", 255);
+  // With a unit for each unknown, constants are no longer the smooth errors.
+  const Vector units = Random(1).vector(problem.q.size(), -1, 1).array().exp();
+  problem.M = units.asDiagonal() * problem.M * units.asDiagonal();
+  problem.lower.array() /= units.array();
+  const Result result = solve(problem, {.tolerance = 1e-12});
+  CHECK(residual_of(problem, result.x) <= 1e-12);
+  REQUIRE(result.attempts.size() == 2);
+  CHECK(result.attempts.front().outcome == "reached its own limit");
+  CHECK(result.factorizations <= 3);
 }
 
 TEST_CASE("multilevel handles a problem whose unknowns are all known from the start") {

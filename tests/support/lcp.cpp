@@ -104,6 +104,12 @@ SparseMatrix random_dominant(Random& random, int size, int entries_per_row, bool
 
 SparseMatrix scale_rows(const Vector& factors, const SparseMatrix& matrix) { return factors.asDiagonal() * matrix; }
 
+SparseMatrix selection(const std::vector<int>& kept, Eigen::Index size) {
+  Entries entries;
+  for (const int i : kept) entries.emplace_back(static_cast<int>(entries.size()), i, 1);
+  return from_entries(std::ssize(kept), size, entries);
+}
+
 Planted plant(Random& random, const SparseMatrix& matrix, const PlantingShares& shares) {
   const Eigen::Index size = matrix.rows();
   Planted planted{.problem = {.M = matrix}, .solution = Vector(size)};

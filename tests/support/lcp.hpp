@@ -41,6 +41,8 @@ SparseMatrix grid_matrix(int side, double wind = 0);
 /// Strictly diagonally dominant, so a P-matrix; definite if symmetric.
 SparseMatrix random_dominant(Random& random, int size, int entries_per_row, bool symmetric);
 SparseMatrix scale_rows(const Vector& factors, const SparseMatrix& matrix);
+/// The matrix whose row k picks entry kept[k] from a vector of this size.
+SparseMatrix selection(const std::vector<int>& kept, Eigen::Index size);
 
 struct Planted {
   Lcp problem;

@@ -25,13 +25,14 @@ const MatrixTraits& LcpEngine::traits(const LinearProblem& problem, const Option
   return *traits_;
 }
 
-Stop LcpEngine::attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context) {
+Stop LcpEngine::attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context,
+                        Patience patience) {
   return context.monitor.attempt(method, budget, [&] {
     switch (method) {
       case Method::active_set:
         return run_active_set(problem, x, context);
       case Method::multilevel:
-        return multilevel_.run(problem, x, context);
+        return multilevel_.run(problem, x, context, patience);
       case Method::hybrid:
         return run_hybrid(problem, x, context);
       case Method::sqp:

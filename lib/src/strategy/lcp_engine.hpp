@@ -32,7 +32,8 @@ class LcpEngine {
   void release_hierarchy() { multilevel_.forget(); }
 
   /// Runs one method from x, as one attempt of the context's monitor.
-  Stop attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context);
+  Stop attempt(Method method, int budget, const LinearProblem& problem, Vector& x, const Context& context,
+               Patience patience = Patience::to_the_end);
 
   /// The factors that the last solve left, for use outside a solve.
   NewtonSystem& last_step() {

@@ -13,6 +13,7 @@ constexpr Index least_general_size = 1000;
 
 constexpr int quick_band_steps = 20;
 constexpr int multilevel_steps = 100;
+constexpr int finishing_steps = 3;
 constexpr int active_set_steps = 100;
 
 bool suits_multilevel(LcpEngine& engine, const LinearProblem& problem, const Options& options) {
@@ -41,13 +42,14 @@ bool suits_active_set(const LinearProblem& problem, const Vector& x) {
 
 void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, const Context& context) {
   const Monitor& monitor = context.monitor;
-  const auto attempt = [&](Method method, int budget) {
-    engine.attempt(method, budget, problem, x, context);
-    if (monitor.finished()) return;
+  const auto attempt = [&](Method method, int budget, Patience patience = Patience::to_the_end) {
+    const Stop stop = engine.attempt(method, budget, problem, x, context, patience);
+    if (monitor.finished()) return stop;
     // The last point has usually found more of the active set than the one with the least residual, unless it ran off.
     const bool sound = monitor.latest().excess <= 1e3 * monitor.best().excess && x.allFinite();
     if (!sound) x = monitor.best_point();
     problem.box().clip(x);
+    return stop;
   };
   if (monitor.finished()) return;
 
@@ -57,10 +59,19 @@ void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, 
       if (problem.box().is_default_start(x)) attempt(Method::multilevel, 0);
       attempt(Method::active_set, quick_band_steps);
     }
-    attempt(Method::multilevel, multilevel_steps);
+    const bool may_factor = context.options.linear_solver == LinearSolver::automatic;
+    const Patience patience = may_factor ? Patience::until_factoring_pays : Patience::to_the_end;
+    const Stop stop = attempt(Method::multilevel, multilevel_steps, patience);
+    if (stop == Stop::budget_spent && monitor.iteration() < multilevel_steps) {
+      // The cycles are slow. If their active set is not right after all, they are still the better way to find it.
+      Vector trial = x;
+      engine.attempt(Method::active_set, finishing_steps, problem, trial, context);
+      attempt(Method::multilevel, multilevel_steps);
+    }
   }
-  if (!monitor.finished()) engine.release_hierarchy();
-  if (!monitor.finished() && suits_active_set(problem, x)) attempt(Method::active_set, active_set_steps);
+  if (monitor.finished()) return;
+  engine.release_hierarchy();
+  if (suits_active_set(problem, x)) attempt(Method::active_set, active_set_steps);
   run_lcp_fallbacks(engine, problem, context);
 }
 

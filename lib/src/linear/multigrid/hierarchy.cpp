@@ -5,7 +5,6 @@
 
 #include "linear/multigrid/elimination.hpp"
 #include "linear/multigrid/interpolation.hpp"
-#include "linear/multigrid/nodes.hpp"
 
 namespace perpend {
 namespace {
@@ -18,12 +17,13 @@ constexpr double most_growth = 8;
 constexpr double second_cycle_ratio = 8;
 
 /// Sets all but the restriction. False if there is no useful coarse level.
-bool plan_transfer(const LevelMatrix& matrix, const MultigridSettings& settings, const Team& team, Transfer& transfer) {
+bool plan_transfer(const LevelMatrix& matrix, const MultigridSettings& settings, bool may_eliminate, const Team& team,
+                   Transfer& transfer) {
   const Couplings couplings = find_couplings(matrix, settings.strength, team);
   Splitting splitting = split(matrix, couplings);
   if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * matrix.size())
     return false;
-  if (settings.fields > 1 || !plan_elimination(matrix, splitting, team, transfer)) {
+  if (!may_eliminate || !plan_elimination(matrix, splitting, team, transfer)) {
     transfer.interpolation =
         make_interpolation(matrix, couplings, splitting, settings.interpolation_points, settings.symmetric, team);
   }
@@ -33,14 +33,14 @@ bool plan_transfer(const LevelMatrix& matrix, const MultigridSettings& settings,
 
 }  // namespace
 
-Hierarchy::Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team)
+Hierarchy::Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team, Nodes nodes)
     : team_(team), symmetric_(settings.symmetric), galerkin_(team), residual_(finest.size()) {
   const double most_entries = most_growth * (static_cast<double>(finest.rows.entries()) + finest.size());
   add_level(std::move(finest));
   double entries = 0;
   do {
     entries += levels_.back().matrix.rows.entries();
-  } while (entries <= most_entries && depth() < settings.most_levels && coarsen(settings));
+  } while (entries <= most_entries && depth() < settings.most_levels && coarsen(settings, nodes));
   if (symmetric_) plan_second_cycles();
   factor_coarsest();
 }
@@ -58,15 +58,15 @@ void Hierarchy::add_level(LevelMatrix matrix) {
                      .second = {}});
 }
 
-bool Hierarchy::coarsen(const MultigridSettings& settings) {
+bool Hierarchy::coarsen(const MultigridSettings& settings, Nodes& nodes) {
   const LevelMatrix& fine = levels_.back().matrix;
   if (fine.size() <= small_enough) return false;
   Transfer& transfer = levels_.back().transfer;
-  if (settings.fields == 1) {
-    if (!plan_transfer(fine, settings, team_, transfer)) return false;
+  if (nodes.fields == 1) {
+    if (!plan_transfer(fine, settings, true, team_, transfer)) return false;
   } else {
-    if (!plan_transfer(nodal_matrix(fine, settings.fields, team_), settings, team_, transfer)) return false;
-    spread_over_fields(transfer, settings.fields, team_);
+    if (!plan_transfer(nodal_matrix(fine, nodes, team_), settings, false, team_, transfer)) return false;
+    nodes = spread_over_fields(transfer, nodes, team_);
   }
   if (transfer.eliminated.empty()) {
     transfer.restriction = transpose(transfer.interpolation, static_cast<int>(transfer.fine_of.size()));

@@ -11,6 +11,7 @@
 #include "linear/krylov.hpp"
 #include "linear/multigrid/coarsest.hpp"
 #include "linear/multigrid/galerkin.hpp"
+#include "linear/multigrid/nodes.hpp"
 
 namespace perpend {
 
@@ -18,13 +19,12 @@ struct MultigridSettings {
   bool symmetric = true;
   double strength = 0.25;
   int interpolation_points = 4;
-  int fields = 1;  ///< Unknowns a node, numbered node by node.
   int most_levels = 64;
 };
 
 class Hierarchy {
  public:
-  Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team);
+  Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team, Nodes nodes = {});
 
   /// The number of levels; 0 is the finest.
   [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()); }
@@ -63,7 +63,8 @@ class Hierarchy {
   };
 
   void add_level(LevelMatrix matrix);
-  bool coarsen(const MultigridSettings& settings);
+  /// Replaces the last level's nodes by the new one's.
+  bool coarsen(const MultigridSettings& settings, Nodes& nodes);
   void plan_second_cycles();
   void retruncate(int level, const Flags* dropped, int& change_count);
   int apply_flags(int level, const Flags* dropped, bool rows_changed);

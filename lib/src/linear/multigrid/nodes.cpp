@@ -1,79 +1,53 @@
 #include "linear/multigrid/nodes.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <vector>
 
 #include "base/numbers.hpp"
 
 namespace perpend {
 namespace {
 
-constexpr int most_fields = 6;
-constexpr int sampled_rows = 200;
+/// A node counts as held down only if each field is, by at least this share of their mean. Interpolation that faded
+/// towards a wall would not serve the fields that slide along it.
+constexpr double least_hold = 0.1;
 
-/// Whether the row couples to other fields, and each such coupling cancels. Its own field may carry a mass term.
-bool fields_cancel(const SparseMatrix& transposed, int row, const NodeLayout& layout) {
-  std::array<double, most_fields> sums{};
-  const int own = layout.field_of(row);
-  double foreign = 0;
-  for (SparseMatrix::InnerIterator entry(transposed, row); entry; ++entry) {
-    const int field = layout.field_of(entry.index());
-    if (field == own) continue;
-    sums[field] += entry.value();
-    foreign += std::abs(entry.value());
+Array<int> node_of_each(const Nodes& nodes) {
+  Array<int> node_of(nodes.field.size());
+  for (int node = 0; node + 1 < std::ssize(nodes.start); ++node) {
+    std::fill(node_of.begin() + nodes.start[node], node_of.begin() + nodes.start[node + 1], node);
   }
-  return std::ranges::all_of(sums, [&](double sum) { return std::abs(sum) < 1e-4 * foreign; });
-}
-
-bool explains(const SparseMatrix& transposed, const NodeLayout& layout) {
-  int fitting = 0;
-  for (int sample = 0; sample < sampled_rows; ++sample) {
-    const auto row = static_cast<int>(scramble(sample) % transposed.cols());
-    fitting += static_cast<int>(fields_cancel(transposed, row, layout));
-    if (4 * fitting < sample - 20) return false;
-  }
-  return 5 * fitting >= 2 * sampled_rows;
+  return node_of;
 }
 
 }  // namespace
 
-NodeLayout find_node_layout(const SparseMatrix& transposed) {
-  const auto size = static_cast<int>(transposed.cols());
-  for (int fields = most_fields; fields >= 2; --fields) {
-    if (size == 0 || size % fields != 0) continue;
-    for (const bool interleaved : {true, false}) {
-      const NodeLayout layout{fields, size / fields, interleaved};
-      if (explains(transposed, layout)) return layout;
-    }
-  }
-  return {.nodes = size};
-}
-
-LevelMatrix nodal_matrix(const LevelMatrix& matrix, int fields, const Team& team) {
-  const int nodes = matrix.size() / fields;
+LevelMatrix nodal_matrix(const LevelMatrix& matrix, const Nodes& nodes, const Team& team) {
+  const auto count = static_cast<int>(nodes.start.size()) - 1;
   const Rows<double>& rows = matrix.rows;
-  Array<int> node_of(matrix.size());  // Looked up, since a division costs more.
-  for (int i = 0; i < matrix.size(); ++i) node_of[i] = i / fields;
-  std::vector<RowAccumulator> sums(team.threads(), RowAccumulator(nodes));
-  Array<double> surplus(nodes);  // The sum of the blocks' traces, which is what holds a node down.
+  const Array<int> node_of = node_of_each(nodes);
+  std::vector<RowAccumulator> sums(team.threads(), RowAccumulator(count));
+  Array<double> surplus(count);  // The sum of the blocks' traces, which is what holds a node down.
   return assemble_level_matrix(
-      team, nodes, rows.entries() / fields, matrix.order.reach() / fields,
+      team, count, rows.entries() / nodes.fields, matrix.order.reach() / nodes.fields,
       [&](int node, int worker) {
-        surplus[node] = 0;
-        for (int field = 0; field < fields; ++field) {
-          const int i = (node * fields) + field;
-          surplus[node] += matrix.diagonal[i];
+        double total = 0;
+        double least = infinity;
+        for (int i = nodes.start[node]; i < nodes.start[node + 1]; ++i) {
+          double own = matrix.diagonal[i];
           for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-            const int other = node_of[rows.column[k]];
-            sums[worker].add(other, std::abs(rows.value[k]));
-            surplus[node] += rows.column[k] == (other * fields) + field ? rows.value[k] : 0;
+            sums[worker].add(node_of[rows.column[k]], std::abs(rows.value[k]));
+            own += nodes.field[rows.column[k]] == nodes.field[i] ? rows.value[k] : 0;
           }
+          total += own;
+          least = std::min(least, own);
         }
+        surplus[node] = std::min(total, least * nodes.fields / least_hold);
         return sums[worker].count() + 1;
       },
       [&](int node, int worker, auto put) {
-        double diagonal = std::max(surplus[node], 0.0) * fields;
+        double diagonal = std::max(surplus[node], 0.0) * nodes.fields;
         sums[worker].drain([&](int other, double norm) {
           if (other == node) return;
           put(other, -norm);
@@ -83,25 +57,36 @@ LevelMatrix nodal_matrix(const LevelMatrix& matrix, int fields, const Team& team
       });
 }
 
-void spread_over_fields(Transfer& transfer, int fields, const Team& team) {
-  const Rows<float> nodal = std::move(transfer.interpolation);
-  transfer.interpolation =
-      assemble_rows<float>(team, nodal.size() * fields, static_cast<std::size_t>(nodal.entries()) * fields,
-                           [&](int i, int /*worker*/, RowWriter<float>& writer) {
-                             const int first = nodal.start[i / fields];
-                             const int count = nodal.start[(i / fields) + 1] - first;
-                             const auto room = writer.room(count);
-                             for (int k = 0; k < count; ++k) {
-                               room.column[k] = (nodal.column[first + k] * fields) + (i % fields);
-                               room.value[k] = nodal.value[first + k];
-                             }
-                             writer.finish(count);
-                           });
+Nodes spread_over_fields(Transfer& transfer, const Nodes& nodes, const Team& team) {
+  Nodes coarse{.fields = nodes.fields, .start = {0}, .field = {}};
   Array<int> fine_of;
-  for (const int node : transfer.fine_of) {
-    for (int field = 0; field < fields; ++field) fine_of.push_back((node * fields) + field);
+  Array<int> unknown_at(transfer.fine_of.size() * nodes.fields, -1);  // By coarse node and field.
+  for (std::size_t c = 0; c < transfer.fine_of.size(); ++c) {
+    for (int i = nodes.start[transfer.fine_of[c]]; i < nodes.start[transfer.fine_of[c] + 1]; ++i) {
+      unknown_at[(c * nodes.fields) + nodes.field[i]] = static_cast<int>(fine_of.size());
+      fine_of.push_back(i);
+      coarse.field.push_back(nodes.field[i]);
+    }
+    coarse.start.push_back(static_cast<int>(fine_of.size()));
   }
   transfer.fine_of = std::move(fine_of);
+
+  const Rows<float> nodal = std::move(transfer.interpolation);
+  const Array<int> node_of = node_of_each(nodes);
+  const auto write_row = [&](int i, int /*worker*/, RowWriter<float>& writer) {
+    const int node = node_of[i];
+    const auto room = writer.room(nodal.start[node + 1] - nodal.start[node]);
+    int count = 0;
+    for (int k = nodal.start[node]; k < nodal.start[node + 1]; ++k) {
+      room.column[count] = unknown_at[(static_cast<std::size_t>(nodal.column[k]) * nodes.fields) + nodes.field[i]];
+      room.value[count] = nodal.value[k];
+      count += static_cast<int>(room.column[count] >= 0);
+    }
+    writer.finish(count);
+  };
+  transfer.interpolation = assemble_rows<float>(team, static_cast<int>(node_of.size()),
+                                                static_cast<std::size_t>(nodal.entries()) * nodes.fields, write_row);
+  return coarse;
 }
 
 }  // namespace perpend

@@ -18,19 +18,6 @@ namespace {
 
 constexpr double largest_measured_size = 50'000;
 
-/// Moves each unknown up to the first of its node.
-void group_by_node(const NodeLayout& layout, Array<int>& order) {
-  Flags placed(layout.nodes, 0);
-  Array<int> grouped;
-  grouped.reserve(order.size());
-  for (const int i : order) {
-    const int node = layout.node_of(i);
-    if (std::exchange(placed[node], 1) != 0) continue;
-    for (int field = 0; field < layout.fields; ++field) grouped.push_back(layout.unknown(node, field));
-  }
-  order = std::move(grouped);
-}
-
 std::uint64_t hash_of(const SparseMatrix& pattern, const NodeLayout& layout, const Flags& eliminated) {
   std::uint64_t hash = scramble((2 * layout.fields) + static_cast<int>(layout.interleaved));
   const auto add = [&hash](const auto* data, Index count) {
@@ -65,20 +52,6 @@ bool FinestLevel::find_eliminated(const Box& box, const SparseMatrix& transposed
   return unusable == 0;
 }
 
-/// A node is eliminated whole or not at all. False, with nothing changed, if that would keep an unusable row.
-bool FinestLevel::keep_nodes_whole(const SparseMatrix& transposed, const NodeLayout& layout) {
-  Flags whole = eliminated_;
-  for (int i = 0; i < transposed.cols(); ++i) {
-    if (whole[i] == 0) continue;
-    for (int field = 0; field < layout.fields; ++field) {
-      if (eliminated_[layout.unknown(layout.node_of(i), field)] == 0) whole[i] = 0;
-    }
-    if (whole[i] == 0 && inverse_or_zero(transposed.coeff(i, i)) == 0) return false;
-  }
-  eliminated_ = std::move(whole);
-  return true;
-}
-
 /// Returns the bandwidth in that order, or 0 where it is not worth finding.
 int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& layout, const Team& team) {
   // A three-dimensional mesh cannot do better than a band of n^(2/3).
@@ -107,8 +80,7 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
   if (symmetry != Symmetry::exact) transpose_matrix(matrix, copy);
   const SparseMatrix& transposed = symmetry == Symmetry::exact ? matrix : copy;
   if (!find_eliminated(problem.box(), transposed, symmetry != Symmetry::none, team)) return std::nullopt;
-  NodeLayout layout = find_node_layout(transposed);
-  if (layout.fields > 1 && !keep_nodes_whole(transposed, layout)) layout = {};
+  const NodeLayout layout = find_node_layout(transposed);
   size_ = static_cast<int>(std::ranges::count(eliminated_, 0));
   eliminates_ = size_ < problem.size();
   // Only an order of our own is worth keeping.
@@ -122,7 +94,7 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
 
   const SparseMatrix nothing;
   return Operator{.matrix = make_level_matrix(size_ == 0 ? nothing : transposed, order_, row_scale_, team),
-                  .fields = layout.fields,
+                  .nodes = size_ == 0 ? Nodes() : nodes_in(layout, order_),
                   .bandwidth = bandwidth_,
                   .symmetric = balance.symmetric};
 }

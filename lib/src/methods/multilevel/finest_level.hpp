@@ -7,7 +7,7 @@
 
 #include "core/linear_problem.hpp"
 #include "linear/multigrid/hierarchy.hpp"
-#include "linear/multigrid/nodes.hpp"
+#include "linear/multigrid/node_layout.hpp"
 #include "methods/multilevel/level_problem.hpp"
 
 namespace perpend {
@@ -16,7 +16,7 @@ class FinestLevel {
  public:
   struct Operator {
     LevelMatrix matrix;
-    int fields = 1;     ///< Unknowns a node.
+    Nodes nodes;
     int bandwidth = 0;  ///< 0 if it was not measured.
     bool symmetric = false;
   };
@@ -36,7 +36,6 @@ class FinestLevel {
 
  private:
   bool find_eliminated(const Box& box, const SparseMatrix& transposed, bool symmetric, const Team& team);
-  bool keep_nodes_whole(const SparseMatrix& transposed, const NodeLayout& layout);
   int choose_order(const SparseMatrix& transposed, const NodeLayout& layout, const Team& team);
   [[nodiscard]] int source(int i) const { return order_.empty() ? i : order_[i]; }
 

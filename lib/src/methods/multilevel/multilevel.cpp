@@ -12,12 +12,13 @@ namespace perpend {
 
 class Multilevel::Run {
  public:
-  Run(MultilevelSetup& setup, const LinearProblem& problem, Vector& x, const Context& context)
+  Run(MultilevelSetup& setup, const LinearProblem& problem, Vector& x, const Context& context, Patience patience)
       : setup_(setup),
         parameters_(context.options.multilevel),
         has_time_(context.linear.has_time),
         monitor_(context.monitor),
         x_(x),
+        patience_(patience),
         is_cold_(problem.box().is_default_start(x)),
         level_(setup.finest.load(problem, x, setup.hierarchy.team())) {}
 
@@ -33,6 +34,7 @@ class Multilevel::Run {
     // Resuming leaves the point as it was, and the monitor may know it already.
     for (bool going = resumes ? monitor_.begin(x_) : report(); going; going = report()) {
       if (has_stalled(step) || setup_.wear.is_worn_out()) return Stop::no_progress;
+      if (patience_ == Patience::until_factoring_pays && factoring_pays(step)) return Stop::budget_spent;
       if (front_is_creeping(step)) take_coarse_pass();
       step = setup_.stepper.step(goal(resumes && monitor_.iteration() == 0), has_time_);
       setup_.wear.record(step);
@@ -78,6 +80,18 @@ class Multilevel::Run {
     return idleness_ >= most_idleness;
   }
 
+  /// With the active set found, a factorization or two would end the solve. One costs some 60 cycles, plus the dense
+  /// work on a separator as large as the bandwidth.
+  bool factoring_pays(const StepReport& step) {
+    if (monitor_.iteration() == 0) first_excess_ = monitor_.latest().excess;
+    // Slow cycles can leave a wrong active set alone for a step, but hardly while the residual falls so far.
+    const bool settled = step.changes == 0 && monitor_.latest().excess < 1e-3 * first_excess_;
+    if (!settled || step.iterations < parameters_.krylov_iterations) return false;
+    const LevelMatrix& matrix = setup_.hierarchy.matrix(0);
+    const double factoring = 60 + (0.06 * std::pow(matrix.order.reach(), 3) / (matrix.rows.entries() + 1.0));
+    return std::pow(step.reduction, 2 * factoring / step.iterations) * monitor_.latest().excess > 1;
+  }
+
   bool report() {
     if (setup_.finest.is_in_place()) return monitor_.keep_going(x_, setup_.stepper.f());
     setup_.finest.store(x_, setup_.hierarchy.team());
@@ -96,12 +110,14 @@ class Multilevel::Run {
   const std::function<bool()>& has_time_;
   Monitor& monitor_;
   Vector& x_;
+  Patience patience_;
   bool is_cold_;
   LevelProblem level_;
   int passes_ = 0;
   int steps_since_pass_ = 0;
   int last_changes_ = 0;
   int idleness_ = 0;
+  double first_excess_ = 0;
   double milestone_ = infinity;
 };
 
@@ -114,7 +130,7 @@ void Multilevel::matrix_changed() {
   if (setup_) setup_->matrix_changed = true;
 }
 
-Stop Multilevel::run(const LinearProblem& problem, Vector& x, const Context& context) {
+Stop Multilevel::run(const LinearProblem& problem, Vector& x, const Context& context, Patience patience) {
   const LinearSolver solver = context.options.linear_solver;
   if (solver != LinearSolver::automatic && solver != LinearSolver::iterative) {
     throw std::invalid_argument("linear_solver is " + std::string(to_string(solver)) +
@@ -122,7 +138,7 @@ Stop Multilevel::run(const LinearProblem& problem, Vector& x, const Context& con
   }
   const auto attempt = [&] {
     setup_ = set_up(std::move(setup_), problem, context.options);
-    return setup_ ? Run(*setup_, problem, x, context).run() : Stop::unsuitable;
+    return setup_ ? Run(*setup_, problem, x, context, patience).run() : Stop::unsuitable;
   };
   const Stop stop = attempt();
   if (stop != Stop::no_progress || !setup_->wear.is_inherited()) return stop;

@@ -2,6 +2,7 @@
 // the finest level. docs/multilevel.md describes it.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 
 #include "core/linear_problem.hpp"
@@ -11,6 +12,9 @@ namespace perpend {
 
 struct MultilevelSetup;
 
+/// Whether slow cycles go on, or end in Stop::budget_spent for a method that factors to take over.
+enum class Patience : std::uint8_t { to_the_end, until_factoring_pays };
+
 /// Keeps its hierarchy from one run to the next.
 class Multilevel {
  public:
@@ -19,7 +23,7 @@ class Multilevel {
   Multilevel& operator=(const Multilevel&) = delete;
   ~Multilevel();
 
-  Stop run(const LinearProblem& problem, Vector& x, const Context& context);
+  Stop run(const LinearProblem& problem, Vector& x, const Context& context, Patience patience);
 
   /// Call before a run whose matrix differs from the last one's, in values or in pattern.
   void matrix_changed();

@@ -17,10 +17,10 @@ constexpr double most_extra_cycles = 8;
 /// On a solid only a few cells across, Gauss-Seidel alone converges sooner than a hierarchy is built. In a numbering
 /// that keeps neighbours close, the bandwidth is the size of a layer of nodes.
 bool needs_hierarchy(const FinestLevel::Operator& matrix) {
-  const double layer = std::max(1.0, static_cast<double>(matrix.bandwidth) / matrix.fields);
-  const double layers = matrix.matrix.size() / (layer * matrix.fields);
+  const double layer = std::max(1.0, static_cast<double>(matrix.bandwidth) / matrix.nodes.fields);
+  const double layers = matrix.matrix.size() / (layer * matrix.nodes.fields);
   const bool solid = layer >= layers * layers / 2;
-  return !solid || std::max(layers, std::sqrt(layer)) > (matrix.fields == 1 ? 22 : 6);
+  return !solid || std::max(layers, std::sqrt(layer)) > (matrix.nodes.fields == 1 ? 22 : 6);
 }
 
 bool serves(const MultilevelSetup& setup, const Options& options) {
@@ -31,7 +31,7 @@ bool serves(const MultilevelSetup& setup, const Options& options) {
 
 bool can_inherit(MultilevelSetup& setup, const FinestLevel::Operator& matrix) {
   const Hierarchy& hierarchy = setup.hierarchy;
-  return matrix.symmetric == hierarchy.is_symmetric() && matrix.fields == setup.fields &&
+  return matrix.symmetric == hierarchy.is_symmetric() && matrix.nodes.fields == setup.fields &&
          couplings_agree(hierarchy.matrix(0), matrix.matrix, largest_coupling_change, hierarchy.team()) &&
          setup.wear.inherit();
 }
@@ -52,15 +52,14 @@ bool Wear::is_worn_out() const { return extra_cycles_ > most_extra_cycles; }
 
 MultilevelSetup::MultilevelSetup(FinestLevel level, FinestLevel::Operator matrix, const Options& options)
     : parameters(options.multilevel),
-      fields(matrix.fields),
+      fields(matrix.nodes.fields),
       finest(std::move(level)),
       hierarchy([&] {
         const MultigridSettings settings{.symmetric = matrix.symmetric,
                                          .strength = parameters.strength,
                                          .interpolation_points = parameters.interpolation_points,
-                                         .fields = matrix.fields,
                                          .most_levels = needs_hierarchy(matrix) ? MultigridSettings().most_levels : 1};
-        return Hierarchy(std::move(matrix.matrix), settings, Team(options.threads));
+        return Hierarchy(std::move(matrix.matrix), settings, Team(options.threads), std::move(matrix.nodes));
       }()),
       stepper(hierarchy),
       coarse_pass(hierarchy, stepper) {}
