@@ -13,15 +13,15 @@ void sweep_from_zero(const LevelMatrix& matrix, const Team& team, const double* 
       [=](Index i) { residual[i] = a.is_dropped(i) ? 0 : a.less_later(0, i, z); });
 }
 
-void sweep_back(const LevelMatrix& matrix, const Team& team, const double* b, double* z) {
+/// `image`, unless it is null, gets Az.
+void sweep_back(const LevelMatrix& matrix, const Team& team, const double* b, double* z, double* image) {
   const LevelView a = matrix.view();
-  matrix.order.sweep<Direction::backward>(team, [=](Index i) {
-    if (!a.is_dropped(i)) z[i] = a.inverse[i] * a.rows.remainder(b[i], i, z);
-  });
-}
-
-void sweep_back_and_multiply(const LevelMatrix& matrix, const Team& team, const double* b, double* z, double* image) {
-  const LevelView a = matrix.view();
+  if (image == nullptr) {
+    matrix.order.sweep<Direction::backward>(team, [=](Index i) {
+      if (!a.is_dropped(i)) z[i] = a.inverse[i] * a.rows.remainder(b[i], i, z);
+    });
+    return;
+  }
   matrix.order.sweep<Direction::backward>(
       team,
       [=](Index i) {
@@ -93,8 +93,8 @@ void Hierarchy::cycle(int level, ConstValues rhs, Values x, Values image) {
   } else {
     sweep_from_zero(here, team_, rhs.data(), x.data(), residual_.data());
     if (!is_last) correct_from_below(level, x.data());
-    if (image.empty()) return sweep_back(here, team_, rhs.data(), x.data());
-    return sweep_back_and_multiply(here, team_, rhs.data(), x.data(), image.data());
+    sweep_back(here, team_, rhs.data(), x.data(), image.empty() ? nullptr : image.data());
+    return;
   }
   if (!image.empty()) here.multiply(x, image, team_);
 }

@@ -50,14 +50,15 @@ void finish_level_matrix(LevelMatrix& matrix, const Team& team) {
 
 bool couplings_agree(const LevelMatrix& first, const LevelMatrix& second, double limit, const Team& team) {
   if (first.rows.start != second.rows.start || first.rows.column != second.rows.column) return false;
-  return 0 == team.sum(first.size(), [a = first.view(), b = second.view(), limit](int i) {
+  const auto differs = [a = first.view(), b = second.view(), limit](int i) {
     const double ratio = a.diagonal[i] / b.diagonal[i];
     double difference = 0;
     for (int k = a.rows.start[i]; k < a.rows.start[i + 1]; ++k) {
       difference += std::abs(a.rows.value[k] - (ratio * b.rows.value[k]));
     }
     return difference <= limit * a.diagonal[i] ? 0 : 1;
-  });
+  };
+  return team.sum(first.size(), differs) == 0;
 }
 
 LevelMatrix make_level_matrix(const SparseMatrix& transposed, const Array<int>& order, const Array<double>& row_scale,
