@@ -63,6 +63,22 @@ TEST_CASE("a hierarchy made for a short time step is given up when the step grow
   expect_resolved(solver, problem, 12);
 }
 
+TEST_CASE("re-solves stay short while the matrix drifts to one that suits no hierarchy") {
+  Lcp problem = problems::make_lcp("ball", 100);
+  Random random(1);
+  const auto change_units = [&](double spread) {
+    const Vector units = random.vector(problem.q.size(), -spread, spread).array().exp();
+    problem.M = units.asDiagonal() * problem.M * units.asDiagonal();
+  };
+  Solver solver(problem, {.tolerance = 1e-9, .multilevel = {.krylov_iterations = 5}});
+  expect_resolved(solver, problem, 4);
+  for (int round = 0; round < 8; ++round) {
+    change_units(0.1);
+    solver.update_matrix(problem.M);
+    expect_resolved(solver, problem, 12);
+  }
+}
+
 TEST_CASE("interpolation is kept for similar values only, and until it has cost enough cycles") {
   Lcp problem = problems::make_lcp("ball", 40);
   std::unique_ptr<MultilevelSetup> setup;

@@ -106,6 +106,25 @@ TEST_CASE("a repeated coarse pass does not undo what the steps found at a spike"
   expect_few_steps(problem, 9);
 }
 
+TEST_CASE("multilevel finds where the stiff parts of a chain rest on rough ground") {
+  constexpr int size = 1500;
+  Entries entries;
+  const auto stiffness = [](int link) { return link % 14 > 7 ? 100.0 : 1.0; };
+  for (int i = 0; i < size; ++i) {
+    entries.emplace_back(i, i, stiffness(i) + stiffness(i + 1));
+    if (i > 0) entries.emplace_back(i, i - 1, -stiffness(i));
+    if (i + 1 < size) entries.emplace_back(i, i + 1, -stiffness(i + 1));
+  }
+  Lcp problem{from_entries(size, size, entries), Vector::Constant(size, 10.0 / size / size), Vector(size)};
+  Random random(1);
+  for (int round = 0; round < 60; ++round) {
+    CAPTURE(round);
+    const double waves = random.uniform(3, 15);
+    for (int i = 0; i < size; ++i) problem.lower[i] = (0.2 * std::sin(waves * i / size)) + random.uniform(-0.1, -0.09);
+    expect_few_steps(problem, 50);
+  }
+}
+
 TEST_CASE("multilevel takes boundary conditions in every usual form") {
   Lcp fixed = problems::make_lcp("ball", grid_side);
   Lcp identity_rows = fixed;
@@ -196,7 +215,7 @@ TEST_CASE("auto lets a factorization finish when the cycles are slow and the act
   const Result result = solve(problem, {.tolerance = 1e-12});
   CHECK(residual_of(problem, result.x) <= 1e-12);
   REQUIRE(result.attempts.size() == 2);
-  CHECK(result.attempts.front().outcome == "reached its own limit");
+  CHECK(result.attempts.front().outcome == "was converging slowly");
   CHECK(result.factorizations <= 3);
 }
 

@@ -56,6 +56,15 @@ TEST_CASE("a Solver follows a moving obstacle in few steps, and one that jumps")
   }
 }
 
+TEST_CASE("a fixed unknown that is freed does not follow its upper bound") {
+  Solver solver(Lcp{mat({{1}}), vec({-2}), vec({2}), vec({2})});
+  REQUIRE(solver.solve().solved());
+  solver.update_bounds(vec({-inf}), vec({1e10}));
+  const Result result = solver.solve();
+  CHECK(result.x[0] == 2);
+  CHECK(result.iterations == 0);
+}
+
 TEST_CASE("a Solver factors nothing while the matrix and the active set hold") {
   Lcp problem = problems::make_lcp("control", 30);
   Solver solver(problem, {.tolerance = 1e-12});

@@ -62,6 +62,8 @@ const char* outcome_text(Stop stop) {
       return "was interrupted";
     case Stop::budget_spent:
       return "reached its own limit";
+    case Stop::slow:
+      return "was converging slowly";
     case Stop::no_progress:
       return "stopped making progress";
     case Stop::singular:

@@ -36,7 +36,7 @@ Stop Monitor::attempt(Method method, int budget, const std::function<Stop()>& ru
   if (std::exchange(postponed_, false)) offer(Vector(best_x_));
   // Only the monitor's own findings end a solve, whatever the method claims.
   if (!finished()) reason_ = stop > Stop::interrupted ? stop : Stop::no_progress;
-  if (stop > Stop::budget_spent && !finished() && criterion_->aims_beyond_verdict()) {
+  if (stop > Stop::slow && !finished() && criterion_->aims_beyond_verdict()) {
     // A solution that is merely short of the aim is not worth another method.
     if (const Judgement judgement = judge(*criterion_, best_x_, f_); judgement.solved) {
       best_ = judgement.measure;

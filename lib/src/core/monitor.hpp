@@ -25,6 +25,7 @@ enum class Stop : std::uint8_t {
   time_limit,
   interrupted,
   budget_spent,
+  slow,  ///< It could go on, but another method is likely to be quicker.
   no_progress,
   singular,
   not_definite,
@@ -71,6 +72,8 @@ class Monitor {
   [[nodiscard]] bool finished() const { return reason_ <= Stop::interrupted; }
   [[nodiscard]] const Measure& latest() const { return latest_; }
   [[nodiscard]] const Measure& best() const { return best_; }
+  /// Whether the latest point is so much worse than the best that it is no place to go on from.
+  [[nodiscard]] bool has_run_off() const { return latest_.excess > 1e3 * best_.excess; }
   [[nodiscard]] const Vector& best_point() const { return best_x_; }
   /// Iterations of the running attempt.
   [[nodiscard]] int iteration() const { return iterations_ - attempt_start_; }

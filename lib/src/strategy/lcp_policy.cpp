@@ -46,8 +46,7 @@ void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, 
     const Stop stop = engine.attempt(method, budget, problem, x, context, patience);
     if (monitor.finished()) return stop;
     // The last point has usually found more of the active set than the one with the least residual, unless it ran off.
-    const bool sound = monitor.latest().excess <= 1e3 * monitor.best().excess && x.allFinite();
-    if (!sound) x = monitor.best_point();
+    if (monitor.has_run_off() || !x.allFinite()) x = monitor.best_point();
     problem.box().clip(x);
     return stop;
   };
@@ -61,9 +60,8 @@ void run_lcp_policy(LcpEngine& engine, const LinearProblem& problem, Vector& x, 
     }
     const bool may_factor = context.options.linear_solver == LinearSolver::automatic;
     const Patience patience = may_factor ? Patience::until_factoring_pays : Patience::to_the_end;
-    const Stop stop = attempt(Method::multilevel, multilevel_steps, patience);
-    if (stop == Stop::budget_spent && monitor.iteration() < multilevel_steps) {
-      // The cycles are slow. If their active set is not right after all, they are still the better way to find it.
+    if (attempt(Method::multilevel, multilevel_steps, patience) == Stop::slow) {
+      // If the cycles' active set is not right after all, they are still the better way to find it.
       Vector trial = x;
       engine.attempt(Method::active_set, finishing_steps, problem, trial, context);
       attempt(Method::multilevel, multilevel_steps);

@@ -65,7 +65,9 @@ void SolverState::update_bounds(const Vector& lower, const Vector& upper) {
   Flags on_lower(last_.size());
   Flags on_upper(last_.size());
   flag_where(on_lower, [x = last_.data(), bound = bounds.lower.data()](Index i) { return x[i] <= bound[i]; });
-  flag_where(on_upper, [x = last_.data(), bound = bounds.upper.data()](Index i) { return x[i] >= bound[i]; });
+  flag_where(on_upper, [x = last_.data(), bound = bounds.upper.data(), low = on_lower.data()](Index i) {
+    return x[i] >= bound[i] && low[i] == 0;
+  });
   set_bounds(lower, upper);
   forget_solution("the bounds were updated, so call solve() first");
   // Contact usually persists when an obstacle moves, and a point that merely stays put would lose it.

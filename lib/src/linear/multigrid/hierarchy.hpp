@@ -55,8 +55,8 @@ class Hierarchy {
     LevelMatrix matrix;
     Transfer transfer;
     Flags dropped;
-    Flags changed;   ///< Rows whose values or whose `dropped` flag changed.
-    Flags affected;  ///< Those, and the rows coupled to an unknown whose flag changed.
+    Flags changed;   ///< Unknowns whose `dropped` flag changed.
+    Flags affected;  ///< Their rows, the rows coupled to them, and the rows whose values changed.
     Array<double> rhs;
     Array<double> x;
     Array<double> second;  ///< Workspace on a level that gets two cycles at each visit; else empty.

@@ -63,7 +63,7 @@ void CoarsePass::restrict_problem(const LevelProblem& fine, LevelData& coarse) c
     coarse.upper[c] = fine.upper[i] - fine.x[i];
     coarse.x[c] = 0;
   });
-  team.for_tasks(2, [&](int side, int /*worker*/) {
+  (team.task_count(fine.size()) > 1 ? team : Team()).for_tasks(2, [&](int side, int /*worker*/) {
     if (side == 0) carry_peaks(transfer, fine.lower, fine.x, 1, coarse.lower);
     if (side == 1) carry_peaks(transfer, fine.upper, fine.x, -1, coarse.upper);
   });

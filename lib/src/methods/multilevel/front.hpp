@@ -4,7 +4,6 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "linear/multigrid/hierarchy.hpp"
 #include "methods/multilevel/projected_rows.hpp"

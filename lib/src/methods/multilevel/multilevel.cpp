@@ -12,48 +12,69 @@ namespace perpend {
 
 class Multilevel::Run {
  public:
-  Run(MultilevelSetup& setup, const LinearProblem& problem, Vector& x, const Context& context, Patience patience)
+  Run(std::unique_ptr<MultilevelSetup>& setup, const LinearProblem& problem, Vector& x, const Context& context,
+      Patience patience)
       : setup_(setup),
-        parameters_(context.options.multilevel),
+        problem_(problem),
+        options_(context.options),
         has_time_(context.linear.has_time),
         monitor_(context.monitor),
         x_(x),
         patience_(patience),
-        is_cold_(problem.box().is_default_start(x)),
-        level_(setup.finest.load(problem, x, setup.hierarchy.team())) {}
+        is_cold_(problem.box().is_default_start(x)) {}
 
   Stop run() {
-    const bool resumes = std::exchange(setup_.holds_solution, false) && !is_cold_;
+    if (!load()) return Stop::unsuitable;
+    const bool resumes = std::exchange(setup_->holds_solution, false) && !is_cold_;
     if (resumes) {
-      setup_.stepper.resume(level_);
+      setup_->stepper.resume(level_);
     } else {
-      setup_.stepper.begin(level_);
+      setup_->stepper.begin(level_);
     }
     if (is_cold_) take_coarse_pass();
     StepReport step;
     // Resuming leaves the point as it was, and the monitor may know it already.
     for (bool going = resumes ? monitor_.begin(x_) : report(); going; going = report()) {
-      if (has_stalled(step) || setup_.wear.is_worn_out()) return Stop::no_progress;
-      if (patience_ == Patience::until_factoring_pays && factoring_pays(step)) return Stop::budget_spent;
+      if (has_stalled(step) || setup_->wear.is_worn_out()) {
+        // Only a hierarchy that was made for this matrix may give up.
+        if (!setup_->wear.is_inherited() || !renew()) return Stop::no_progress;
+      } else if (factoring_pays(step)) {
+        return Stop::slow;
+      }
       if (front_is_creeping(step)) take_coarse_pass();
-      step = setup_.stepper.step(goal(resumes && monitor_.iteration() == 0), has_time_);
-      setup_.wear.record(step);
+      step = setup_->stepper.step(goal(resumes && monitor_.iteration() == 0), has_time_);
+      setup_->wear.record(step);
     }
-    setup_.holds_solution = monitor_.reason() == Stop::solved && monitor_.iteration() > 0;
+    setup_->holds_solution = monitor_.reason() == Stop::solved && monitor_.iteration() > 0;
     return monitor_.reason();
   }
 
  private:
+  bool load() {
+    setup_ = set_up(std::move(setup_), problem_, options_);
+    if (setup_) level_ = setup_->finest.load(problem_, x_, setup_->hierarchy.team());
+    return setup_ != nullptr;
+  }
+
+  bool renew() {
+    if (monitor_.has_run_off()) x_ = monitor_.best_point();
+    setup_.reset();
+    if (!load()) return false;
+    setup_->stepper.begin(level_);
+    milestone_ = infinity;
+    return true;
+  }
+
   [[nodiscard]] StepGoal goal(bool predicts) const {
     const double needed = std::clamp(smoothing_gain / monitor_.latest().excess, 1e-12, 0.2);
     const double reduction = std::max(needed, predicts ? predictor_reduction : unsettled_reduction);
     return {.reduction = reduction,
             .settled_reduction = predicts ? reduction : needed,
-            .most_iterations = parameters_.krylov_iterations};
+            .most_iterations = options_.multilevel.krylov_iterations};
   }
 
   void take_coarse_pass() {
-    setup_.coarse_pass.run(level_, parameters_.coarse_steps, monitor_.iteration() > 0, has_time_);
+    setup_->coarse_pass.run(level_, options_.multilevel.coarse_steps, monitor_.iteration() > 0, has_time_);
     ++passes_;
     steps_since_pass_ = 0;
     milestone_ = infinity;  // A pass may raise the residual while it brings the free boundary nearer.
@@ -66,16 +87,22 @@ class Multilevel::Run {
     return steps_since_pass_++ >= 3 && passes_ < most_passes && step.changes >= 2 && 2 * step.changes > before;
   }
 
-  /// A step that fails to halve the error is forgiven for a while if it moved the free boundary, but not for long if
-  /// its cycles did not contract or there was nothing left to move.
+  /// A step that fails to halve the error is forgiven for a while if it moved the free boundary or ran into a bound,
+  /// but not for long if its cycles did not contract or there was nothing left to move.
+  static int idleness_of(const StepReport& step) {
+    const bool sound = step.reduction < 0.5 && step.length > 0;
+    if (sound && step.changes > 0) return 1;
+    return sound && step.length < 1 ? 2 : 8;
+  }
+
   bool has_stalled(const StepReport& step) {
     const double excess = monitor_.latest().excess;
-    if (!std::isfinite(setup_.stepper.residual())) return true;
+    if (!std::isfinite(setup_->stepper.residual())) return true;
     if (excess < milestone_ / 2) {
       milestone_ = excess;
       idleness_ = 0;
     } else {
-      idleness_ += step.changes > 0 && step.reduction < 0.5 && step.length > 0 ? 1 : 8;
+      idleness_ += idleness_of(step);
     }
     return idleness_ >= most_idleness;
   }
@@ -83,18 +110,19 @@ class Multilevel::Run {
   /// With the active set found, a factorization or two would end the solve. One costs some 60 cycles, plus the dense
   /// work on a separator as large as the bandwidth.
   bool factoring_pays(const StepReport& step) {
+    if (patience_ == Patience::to_the_end) return false;
     if (monitor_.iteration() == 0) first_excess_ = monitor_.latest().excess;
     // Slow cycles can leave a wrong active set alone for a step, but hardly while the residual falls so far.
     const bool settled = step.changes == 0 && monitor_.latest().excess < 1e-3 * first_excess_;
-    if (!settled || step.iterations < parameters_.krylov_iterations) return false;
-    const LevelMatrix& matrix = setup_.hierarchy.matrix(0);
+    if (!settled || step.iterations < options_.multilevel.krylov_iterations) return false;
+    const LevelMatrix& matrix = setup_->hierarchy.matrix(0);
     const double factoring = 60 + (0.06 * std::pow(matrix.order.reach(), 3) / (matrix.rows.entries() + 1.0));
     return std::pow(step.reduction, 2 * factoring / step.iterations) * monitor_.latest().excess > 1;
   }
 
   bool report() {
-    if (setup_.finest.is_in_place()) return monitor_.keep_going(x_, setup_.stepper.f());
-    setup_.finest.store(x_, setup_.hierarchy.team());
+    if (setup_->finest.is_in_place()) return monitor_.keep_going(x_, setup_->stepper.f());
+    setup_->finest.store(x_, setup_->hierarchy.team());
     return monitor_.keep_going(x_);
   }
 
@@ -105,8 +133,9 @@ class Multilevel::Run {
   static constexpr int most_passes = 4;
   static constexpr int most_idleness = 32;
 
-  MultilevelSetup& setup_;
-  const MultilevelParameters& parameters_;
+  std::unique_ptr<MultilevelSetup>& setup_;
+  const LinearProblem& problem_;
+  const Options& options_;
   const std::function<bool()>& has_time_;
   Monitor& monitor_;
   Vector& x_;
@@ -136,16 +165,7 @@ Stop Multilevel::run(const LinearProblem& problem, Vector& x, const Context& con
     throw std::invalid_argument("linear_solver is " + std::string(to_string(solver)) +
                                 ", but the method multilevel factors nothing; use auto or iterative");
   }
-  const auto attempt = [&] {
-    setup_ = set_up(std::move(setup_), problem, context.options);
-    return setup_ ? Run(*setup_, problem, x, context, patience).run() : Stop::unsuitable;
-  };
-  const Stop stop = attempt();
-  if (stop != Stop::no_progress || !setup_->wear.is_inherited()) return stop;
-  // Only a hierarchy that was made for this matrix may give up.
-  setup_.reset();
-  x = context.monitor.best_point();
-  return attempt();
+  return Run(setup_, problem, x, context, patience).run();
 }
 
 }  // namespace perpend

@@ -12,7 +12,7 @@ namespace perpend {
 
 struct MultilevelSetup;
 
-/// Whether slow cycles go on, or end in Stop::budget_spent for a method that factors to take over.
+/// Whether slow cycles go on, or end in Stop::slow for a method that factors to take over.
 enum class Patience : std::uint8_t { to_the_end, until_factoring_pays };
 
 /// Keeps its hierarchy from one run to the next.

@@ -9,10 +9,13 @@
 namespace perpend {
 namespace {
 
-/// Interpolation is kept for a new matrix whose rows each differ by at most this share of the diagonal.
+/// Interpolation is kept if each row differs from the last matrix's by at most this share of the diagonal. Wear catches
+/// small changes that add up.
 constexpr double largest_coupling_change = 0.25;
 /// About what choosing coarse unknowns and interpolation costs.
 constexpr double most_extra_cycles = 8;
+/// Steps differ by this factor in their rate even on one matrix.
+constexpr double rate_variation = 1.3;
 
 /// On a solid only a few cells across, Gauss-Seidel alone converges sooner than a hierarchy is built. In a numbering
 /// that keeps neighbours close, the bandwidth is the size of a layer of nodes.
@@ -41,7 +44,7 @@ bool can_inherit(MultilevelSetup& setup, const FinestLevel::Operator& matrix) {
 void Wear::record(const StepReport& step) {
   const double orders = -std::log10(std::clamp(step.reduction, 1e-3 * epsilon, 1.0));
   if (inherited_) {
-    extra_cycles_ = std::max(0.0, extra_cycles_ + step.iterations - (orders * cycles_ / orders_));
+    extra_cycles_ = std::max(0.0, extra_cycles_ + step.iterations - (rate_variation * orders * cycles_ / orders_));
   } else {
     cycles_ += step.iterations;
     orders_ += orders;

@@ -12,7 +12,9 @@ namespace perpend {
 namespace {
 
 constexpr int krylov_window = 5;
-constexpr double shortest_length = 1.0 / 256;
+constexpr double shortest_length = 0x1p-8;
+/// The energy falls along any short enough step. Where a stiff part floats just above its contact, that is very short.
+constexpr double shortest_descent = 0x1p-16;
 /// Without an energy, the residual judges a step. It rises for a while when a free boundary moves, so the limit is
 /// loose, but it tightens with every step.
 constexpr double first_allowance = 1e4;
@@ -173,10 +175,12 @@ StepReport Stepper::step(const StepGoal& goal, const std::function<bool()>& has_
     std::copy(problem_.x.data() + begin, problem_.x.data() + end, previous_x_.data() + begin);
   });
   allowed_squared_residual_ = std::max(allowance_decay * allowed_squared_residual_, squared_residual_);
-  report.length = backtrack(0.5, shortest_length, [this](double length) { return try_length(length); });
+  report.length = backtrack(0.5, symmetric_ ? shortest_descent : shortest_length,
+                            [this](double length) { return try_length(length); });
   if (report.length == 0) try_length(0);
   resumed_ = false;
-  if (symmetric_) front_.settle(problem_.level, projected_rows(), pressing_);
+  // A step that was cut short has run into new contacts. The front could release them, over and over.
+  if (symmetric_ && report.length == 1) front_.settle(problem_.level, projected_rows(), pressing_);
   return report;
 }
 
