@@ -46,7 +46,12 @@ AffineMap::AffineMap(std::string name, const SparseMatrix& matrix, const Vector&
     : name_(std::move(name)) {
   require_size("q", q, matrix.rows());
   set_matrix(matrix, storage);
-  set_q(q);
+  if (storage == Storage::copy) {
+    set_q(q);
+  } else {
+    require_finite_vector("q", q, matrix.rows());
+    borrowed_q_ = &q;
+  }
 }
 
 void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
@@ -67,8 +72,11 @@ void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
   }
   if (!owned && storage == Storage::copy) owned = std::make_unique<SparseMatrix>(matrix);
   row_weights_ = row_norms(name_, owned ? *owned : matrix, tridiagonal);
-  largest_row_norm_ = row_weights_.size() == 0 ? 0 : row_weights_.maxCoeff();
-  row_weights_ = row_weights_.cwiseInverse().cwiseMin(std::numeric_limits<double>::max());
+  largest_row_norm_ = 0;
+  in_pieces(0, row_weights_.size(), [this](auto part) {
+    largest_row_norm_ = std::max(largest_row_norm_, part(row_weights_).maxCoeff());
+    part(row_weights_) = part(row_weights_).inverse().min(std::numeric_limits<double>::max());
+  });
   tridiagonal_ = tridiagonal;
   owned_ = std::move(owned);
   matrix_ = owned_ ? owned_.get() : &matrix;
@@ -84,7 +92,8 @@ bool AffineMap::has_matrix(const SparseMatrix& other) const {
 
 void AffineMap::set_q(const Vector& q) {
   require_finite_vector("q", q, matrix_->rows());
-  copy_vector(q, q_);
+  copy_vector(q, owned_q_);
+  borrowed_q_ = nullptr;
 }
 
 Vector AffineMap::unit_row_weights() const {
@@ -92,20 +101,21 @@ Vector AffineMap::unit_row_weights() const {
 }
 
 void AffineMap::apply(const Vector& x, Vector& f) const {
-  if (f.size() != q_.size()) f = make_vector(q_.size());
+  if (f.size() != q().size()) f = make_vector(q().size());
   if (tridiagonal_) {
-    Tridiagonal(*matrix_).sum_rows([&](double entry, Index j) { return entry * x[j]; },
-                                   [&](Index i, double sum) { f[i] = sum + q_[i]; });
+    Tridiagonal(*matrix_).sum_rows(
+        [&](double entry, Index j) { return entry * x[j]; },
+        [out = f.data(), shift = q().data()](Index i, double sum) { out[i] = sum + shift[i]; });
     return;
   }
   f.setZero();
   for_each_term(*matrix_, x, [sum = f.data()](int i, double entry, double factor) { sum[i] += entry * factor; });
-  f += q_;
+  f += q();
 }
 
 void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
-  copy_vector(q_, f);
-  Vector lost = make_vector(q_.size(), 0);
+  copy_vector(q(), f);
+  Vector lost = make_vector(q().size(), 0);
   for_each_term(*matrix_, x, [&](int i, double entry, double factor) {
     const DoubleDouble product = DoubleDouble::product(entry, factor);
     const DoubleDouble sum = DoubleDouble::sum(f[i], product.high);
@@ -116,13 +126,13 @@ void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
 }
 
 Vector AffineMap::term_sizes(const Vector& x) const {
-  Vector sizes = make_vector(q_.size());
+  Vector sizes = make_vector(q().size());
   if (tridiagonal_) {
     Tridiagonal(*matrix_).sum_rows([&](double entry, Index j) { return std::abs(entry * x[j]); },
-                                   [&](Index i, double sum) { sizes[i] = sum + std::abs(q_[i]); });
+                                   [&](Index i, double sum) { sizes[i] = sum + std::abs(q()[i]); });
     return sizes;
   }
-  sizes = q_.cwiseAbs();
+  sizes = q().cwiseAbs();
   for_each_term(*matrix_, x, [&](int i, double entry, double factor) { sizes[i] += std::abs(entry * factor); });
   return sizes;
 }

@@ -9,7 +9,7 @@
 
 namespace perpend {
 
-/// Whether to point at a caller's matrix, which must then outlive its user, or to keep a copy.
+/// Whether to point at a caller's matrix and q, which must then outlive their user, or to keep copies.
 enum class Storage : std::uint8_t { borrow, copy };
 
 /// x -> Mx + q on validated data, M in canonical form. M may be rectangular.
@@ -26,7 +26,7 @@ class AffineMap {
   [[nodiscard]] bool has_matrix(const SparseMatrix& other) const;
 
   [[nodiscard]] const SparseMatrix& matrix() const { return *matrix_; }
-  [[nodiscard]] const Vector& q() const { return q_; }
+  [[nodiscard]] const Vector& q() const { return borrowed_q_ != nullptr ? *borrowed_q_ : owned_q_; }
   /// 1 / (sum of magnitudes in the row), which turns F_i into units of x. The largest double for an empty row.
   [[nodiscard]] const Vector& row_weights() const { return row_weights_; }
   /// The same with 1 for an empty row, for scaling the rows themselves.
@@ -45,7 +45,8 @@ class AffineMap {
   std::string name_;
   std::unique_ptr<SparseMatrix> owned_;
   const SparseMatrix* matrix_ = nullptr;
-  Vector q_;
+  Vector owned_q_;
+  const Vector* borrowed_q_ = nullptr;
   Vector row_weights_;
   double largest_row_norm_ = 0;
   bool tridiagonal_ = false;

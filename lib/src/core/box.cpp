@@ -38,7 +38,7 @@ bool Box::contains(const Vector& x) const {
   bool inside = true;
   in_pieces(0, size(), [&](auto part) {
     const bool finite = std::isfinite(part(x).sum()) || part(x).allFinite();
-    inside = inside && finite && (part(x) - part(lower)).min(part(upper) - part(x)).minCoeff() >= 0;
+    inside = inside && finite && (part(x) - lower_in(part)).min(upper_in(part) - part(x)).minCoeff() >= 0;
   });
   return inside;
 }
@@ -46,7 +46,7 @@ bool Box::contains(const Vector& x) const {
 Vector Box::start(const Vector& x0) const {
   Vector x = make_vector(size());
   if (x0.size() == 0) {
-    x = lower.cwiseMax(0.0).cwiseMin(upper);
+    in_pieces(0, size(), [&](auto part) { part(x) = lower_in(part).max(0.0).min(upper_in(part)); });
   } else {
     require_finite_vector("x0", x0, size());
     x = x0.cwiseMax(lower).cwiseMin(upper);
@@ -68,6 +68,8 @@ void Box::assign(const Vector& given_lower, const Vector& given_upper, Index siz
     if (!valid) refuse_bounds(i, low, high);
   }
   if (size != this->size()) *this = {make_vector(size), make_vector(size)};
+  lower_is_default = !has_lower;
+  upper_is_default = !has_upper;
   fill_bounds(given_lower, 0, lower);
   fill_bounds(given_upper, infinity, upper);
 }

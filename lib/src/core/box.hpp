@@ -10,8 +10,13 @@ namespace perpend {
 struct Box {
   Vector lower;
   Vector upper;
+  bool lower_is_default = false;  ///< Only assign() may set these.
+  bool upper_is_default = false;
 
   [[nodiscard]] Index size() const { return lower.size(); }
+  /// The bounds in one of in_pieces()'s pieces. Defaults are read from the first piece, which stays in the cache.
+  [[nodiscard]] auto lower_in(const auto& part) const { return piece_of(lower, lower_is_default, part); }
+  [[nodiscard]] auto upper_in(const auto& part) const { return piece_of(upper, upper_is_default, part); }
   /// Validates a caller's bounds and fills in the defaults. Keeps the old ones if it throws.
   void assign(const Vector& given_lower, const Vector& given_upper, Index size);
   void clip(Vector& x) const;
@@ -21,6 +26,11 @@ struct Box {
   [[nodiscard]] Vector start(const Vector& x0) const;
   /// Whether x is 0 clipped to the bounds, and so says nothing about the solution.
   [[nodiscard]] bool is_default_start(const Vector& x) const;
+
+ private:
+  static Eigen::Map<const Eigen::ArrayXd> piece_of(const Vector& bounds, bool uniform, const auto& part) {
+    return {uniform ? bounds.data() : part(bounds).data(), part(bounds).size()};
+  }
 };
 
 Box make_box(const Vector& lower, const Vector& upper, Index size);

@@ -18,7 +18,7 @@ constexpr double rounding_doubt = 4;
 /// The magnitudes of median(x - lower, f, x - upper) in one piece of the vectors.
 template <class Part, class Piece>
 auto natural_sizes(const Part& part, const Box& box, const Vector& x, const Piece& f) {
-  return f.max(part(x) - part(box.upper)).min(part(x) - part(box.lower)).abs();
+  return f.max(part(x) - box.upper_in(part)).min(part(x) - box.lower_in(part)).abs();
 }
 
 double largest_natural(const Box& box, const Vector& x, const Vector& f) {
@@ -112,13 +112,13 @@ Measure LinearCriterion::screen(const Vector& x, const Vector& f) const {
   auto [sound, residual, error, x_size] = team_.sum_ranges(static_cast<int>(x.size()), [&](int begin, int end) {
     Extremes all;
     in_pieces(begin, end, [&](auto part) {
-      all = all + Extremes{.sound = std::isfinite((part(x) + part(values)).sum()) &&
-                                    (part(x) - part(box().lower)).min(part(box().upper) - part(x)).minCoeff() >= 0,
-                           .residual = natural_sizes(part, box(), x, part(values)).maxCoeff(),
-                           .error = tolerance_ || blocks_
-                                        ? 0
-                                        : natural_sizes(part, box(), x, part(f) * part(weights)).maxCoeff(),
-                           .x_size = tolerance_ ? 0 : part(x).abs().maxCoeff()};
+      all = all +
+            Extremes{
+                .sound = std::isfinite((part(x) + part(values)).sum()) &&
+                         (part(x) - box().lower_in(part)).min(box().upper_in(part) - part(x)).minCoeff() >= 0,
+                .residual = natural_sizes(part, box(), x, part(values)).maxCoeff(),
+                .error = tolerance_ || blocks_ ? 0 : natural_sizes(part, box(), x, part(f) * part(weights)).maxCoeff(),
+                .x_size = tolerance_ ? 0 : part(x).abs().maxCoeff()};
     });
     return all;
   });

@@ -53,37 +53,31 @@ Stop Monitor::attempt(Method method, int budget, const std::function<Stop()>& ru
   return reason_;
 }
 
-void Monitor::consider(const Vector& x, const Vector& f) {
-  latest_ = criterion_->screen(x, f);
-  bool solved = false;
-  if (latest_.excess <= 1) {
-    const Judgement judgement = judge(*criterion_, x, f_);
-    latest_ = judgement.measure;
-    solved = judgement.solved;
-  }
+void Monitor::record(const Vector& x, const Judgement& judgement) {
+  latest_ = judgement.measure;
   const bool better = latest_.excess < best_.excess ||
                       (latest_.excess == best_.excess && latest_.residual < best_.residual) || best_x_.size() == 0;
-  if (better || solved) {
+  if (better || judgement.solved) {
     best_ = latest_;
     best_method_ = method_;
     copy_vector(x, best_x_);
   }
-  if (solved && !postponed_) reason_ = Stop::solved;
+  if (judgement.solved && !postponed_) reason_ = Stop::solved;
+}
+
+void Monitor::consider(const Vector& x, const Vector& f) {
+  const Measure screened = criterion_->screen(x, f);
+  record(x, screened.excess <= 1 ? judge(*criterion_, x, f_) : Judgement{.measure = screened});
 }
 
 void Monitor::consider_clipped(const Vector& x) {
   latest_ = {};
-  const bool inside = criterion_->box().contains(x);
-  if (!inside && !x.allFinite()) return;
-  if (!inside) {
+  if (const Judgement judgement = judge(*criterion_, x, f_, Scrutiny::screen_first); judgement.inside) {
+    record(x, judgement);
+  } else if (x.allFinite()) {
     copy_vector(x, clipped_);
     criterion_->box().clip(clipped_);
-  }
-  const Vector& point = inside ? x : clipped_;
-  if (criterion_->evaluate(point, f_)) {
-    consider(point, f_);
-  } else if (best_x_.size() == 0) {
-    copy_vector(point, best_x_);
+    record(clipped_, judge(*criterion_, clipped_, f_, Scrutiny::screen_first));
   }
 }
 
@@ -109,11 +103,6 @@ bool Monitor::keep_going(const Vector& x) {
   if (finished()) return false;
   consider_clipped(x);
   return count_iteration();
-}
-
-bool Monitor::keep_going_inside(const Vector& x) {
-  if (finished()) return false;
-  return criterion_->evaluate(x, f_) ? keep_going(x, f_) : keep_going(x);
 }
 
 bool Monitor::begin(const Vector& x) {
@@ -148,6 +137,11 @@ bool Monitor::has_time() {
   if (!options_->time_limit || seconds() < *options_->time_limit) return true;
   if (!finished()) reason_ = Stop::time_limit;
   return false;
+}
+
+Values Monitor::scratch() {
+  if (f_.size() < criterion_->box().size()) f_ = make_vector(criterion_->box().size());
+  return values_of(f_);
 }
 
 void Monitor::conclude_infeasible(Vector certificate) {

@@ -50,8 +50,6 @@ class Monitor {
   bool keep_going(const Vector& x, const Vector& f);
   /// The same for a method that does not have the caller's F(x) at hand.
   bool keep_going(const Vector& x);
-  /// keep_going(x) for a point that is expected to lie inside the box, which saves a pass over it.
-  bool keep_going_inside(const Vector& x);
   /// keep_going(x) for the start of an attempt. It saves evaluating F again if x is the best point so far.
   bool begin(const Vector& x);
   /// Considers a point without counting an iteration. True if it is a solution.
@@ -66,6 +64,9 @@ class Monitor {
   void conclude_infeasible(Vector certificate);
   /// For long work between iterations: false once the time limit has passed.
   bool has_time();
+
+  /// A number for each unknown, which a method may use between its reports. It saves touching fresh memory.
+  Values scratch();
 
   /// Why keep_going() or has_time() returned false.
   [[nodiscard]] Stop reason() const { return reason_; }
@@ -83,6 +84,7 @@ class Monitor {
   Result take_result();
 
  private:
+  void record(const Vector& x, const Judgement& judgement);
   void consider(const Vector& x, const Vector& f);
   void consider_clipped(const Vector& x);
   bool count_iteration();

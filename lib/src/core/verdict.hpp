@@ -2,6 +2,7 @@
 // data, and trusts nothing that a method computed.
 #pragma once
 
+#include <cstdint>
 #include <perpend/result.hpp>
 #include <perpend/types.hpp>
 #include <string>
@@ -50,11 +51,15 @@ class Criterion {
 struct Judgement {
   bool solved = false;
   Measure measure;
+  bool inside = true;            ///< Whether the point is finite and inside the box.
   const char* defect = nullptr;  ///< Why the point could not even be measured, if so.
 };
 
+/// Whether a point that Criterion::screen() turns down is still examined.
+enum class Scrutiny : std::uint8_t { whole, screen_first };
+
 /// Recomputes f = F(x) and judges x.
-Judgement judge(const Criterion& criterion, const Vector& x, Vector& f);
+Judgement judge(const Criterion& criterion, const Vector& x, Vector& f, Scrutiny scrutiny = Scrutiny::whole);
 
 /// judge(), worded for a caller who brings an answer.
 Verdict verdict_on(const Criterion& criterion, const Vector& x);

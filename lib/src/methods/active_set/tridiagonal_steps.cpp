@@ -74,9 +74,9 @@ bool substitute_back(const Box& box, double* x, const double* ratio) {
 }  // namespace
 
 std::optional<Stop> take_tridiagonal_steps(const LinearProblem& problem, Vector& x, const Context& context) {
-  Array<double> ratio(x.size());
   std::vector<std::uint64_t> guesses;
   while (guesses.size() < most_steps) {
+    const Values ratio = context.monitor.scratch();
     const auto [stable, guess] = eliminate(problem, x.data(), ratio.data());
     ++context.linear.factorizations;
     if (!stable || !substitute_back(problem.box(), x.data(), ratio.data())) {
@@ -85,7 +85,7 @@ std::optional<Stop> take_tridiagonal_steps(const LinearProblem& problem, Vector&
     }
     if (std::ranges::find(guesses, guess) != guesses.end()) break;
     guesses.push_back(guess);
-    if (!context.monitor.keep_going_inside(x)) return context.monitor.reason();
+    if (!context.monitor.keep_going(x)) return context.monitor.reason();
   }
   return std::nullopt;
 }

@@ -73,7 +73,8 @@ bool Linearized::solve(double shift, double reach, Vector& target) {
   const Vector& x = *x_;
   const Vector lower = reach * (box.lower - x).cwiseQuotient(*units_);
   const Vector upper = reach * (box.upper - x).cwiseQuotient(*units_);
-  const LinearProblem lcp(lcp_matrix(shift), units_->cwiseProduct(*f_), lower, upper, Storage::borrow);
+  const Vector q = units_->cwiseProduct(*f_);
+  const LinearProblem lcp(lcp_matrix(shift), q, lower, upper, Storage::borrow);
   engine_.matrix_changed();
   const Result result = engine_.solve(lcp, Vector(), lcp_options(), Monitor::Clock::now());
   context_.linear.factorizations += result.factorizations;
