@@ -28,14 +28,14 @@ double weighted_dot(const Team& team, ConstValues weights, ConstValues a, ConstV
 }
 
 /// A search direction, and the matrix times it.
-struct Direction {
-  explicit Direction(int capacity) : along(capacity), image(capacity) {}
+struct SearchDirection {
+  explicit SearchDirection(int capacity) : along(capacity), image(capacity) {}
 
   void take_from(PreconditionedSystem& system, ConstValues residual) {
     system.precondition(residual, Values(along).first(residual.size()), Values(image).first(residual.size()));
   }
   template <class Part>
-  void add(double factor, const Direction& other, Part part) {
+  void add(double factor, const SearchDirection& other, Part part) {
     part(along) += factor * part(other.along);
     part(image) += factor * part(other.image);
   }
@@ -77,8 +77,8 @@ class ConjugateGradient final : public Krylov {
 
  private:
   Team team_;
-  Direction fresh_;
-  Direction last_;
+  SearchDirection fresh_;
+  SearchDirection last_;
   double last_product_ = 0;
 };
 
@@ -93,10 +93,10 @@ class ConjugateResidual final : public Krylov {
   double iterate(PreconditionedSystem& system, Values x, Values residual) override {
     const std::size_t window = history_.size();
     const ConstValues weights = system.weights();
-    Direction& fresh = history_[count_ % window];
+    SearchDirection& fresh = history_[count_ % window];
     fresh.take_from(system, residual);
     for (std::size_t k = count_ < window ? 0 : count_ - window + 1; k < count_; ++k) {
-      const Direction& old = history_[k % window];
+      const SearchDirection& old = history_[k % window];
       const double share = weighted_dot(team_, weights, fresh.image, old.image) / old.squared_norm;
       team_.for_ranges(static_cast<int>(x.size()), [&](int begin, int end) {
         in_pieces(begin, end, [&](auto part) { fresh.add(-share, old, part); });
@@ -111,7 +111,7 @@ class ConjugateResidual final : public Krylov {
 
  private:
   Team team_;
-  std::vector<Direction> history_;
+  std::vector<SearchDirection> history_;
   std::size_t count_ = 0;
 };
 

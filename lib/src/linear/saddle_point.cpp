@@ -10,7 +10,7 @@
 namespace perpend {
 namespace {
 
-constexpr int most_refinements = 8;
+constexpr int most_saddle_refinements = 8;
 constexpr double wanted_backward_error = 4 * epsilon;
 constexpr double acceptable_backward_error = 1e-13;
 /// C H^-1 C' may have this many times the entries of the whole matrix.
@@ -116,7 +116,7 @@ class SaddlePoint final : public Backend {
     Vector x = Vector::Zero(rhs.size());
     Vector residual = rhs;
     double error = infinity;
-    for (int round = 0; round < most_refinements && error > wanted_backward_error; ++round) {
+    for (int round = 0; round < most_saddle_refinements && error > wanted_backward_error; ++round) {
       add_correction(residual, x);
       const double before = std::exchange(error, backward_error(rhs, x, residual));
       if (error > before / 2) break;

@@ -12,7 +12,7 @@ namespace perpend {
 namespace {
 
 /// These steps have no safeguard, so they hand over after this many.
-constexpr std::size_t most_steps = 200;
+constexpr std::size_t most_unguarded_steps = 200;
 /// Elimination may change a diagonal entry by this multiple of itself.
 constexpr double most_growth = 8;
 
@@ -75,7 +75,7 @@ bool substitute_back(const Box& box, double* x, const double* ratio) {
 
 std::optional<Stop> take_tridiagonal_steps(const LinearProblem& problem, Vector& x, const Context& context) {
   std::vector<std::uint64_t> guesses;
-  while (guesses.size() < most_steps) {
+  while (guesses.size() < most_unguarded_steps) {
     const Values ratio = context.monitor.scratch();
     const auto [stable, guess] = eliminate(problem, x.data(), ratio.data());
     ++context.linear.factorizations;

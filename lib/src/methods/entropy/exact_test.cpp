@@ -7,7 +7,7 @@ namespace {
 
 /// A matrix with rows of norm 1 whose inverse is larger than this is treated as singular.
 constexpr double largest_inverse = 1e12;
-constexpr int most_refinements = 30;
+constexpr int most_test_refinements = 30;
 
 }  // namespace
 
@@ -81,7 +81,7 @@ bool ExactTest::solve_by_least_squares() {
 
   double previous = infinity;
   Vector s;
-  for (int k = 0; k < most_refinements; ++k) {
+  for (int k = 0; k < most_test_refinements; ++k) {
     problem_.map.apply(candidate_, s);
     s.array() *= weights.array();
     const double norm = s.stableNorm();
