@@ -9,13 +9,6 @@
 
 namespace perpend {
 
-/// Adding two keeps the larger, which turns Team::sum into a maximum.
-template <class Number>
-struct Largest {
-  Number value = 0;
-  Largest operator+(Largest other) const { return {std::max(value, other.value)}; }
-};
-
 class Team {
  public:
   explicit Team(int threads = 1) : threads_(threads) {}

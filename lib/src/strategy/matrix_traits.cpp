@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/numbers.hpp"
+#include "linear/structure.hpp"
 
 namespace perpend {
 namespace {
@@ -32,14 +33,9 @@ bool has_positive_diagonal(const LinearProblem& problem, const Team& team) {
   return team.sum(static_cast<int>(matrix.cols()), fails) == 0;
 }
 
-bool has_narrow_band(const SparseMatrix& matrix) {
-  const int* start = matrix.outerIndexPtr();
-  const int* row = matrix.innerIndexPtr();
-  for (int j = 0; j < matrix.cols(); ++j) {
-    if (start[j] < start[j + 1] && std::max(j - row[start[j]], row[start[j + 1] - 1] - j) > widest_narrow_band)
-      return false;
-  }
-  return true;
+bool has_narrow_band(const SparseMatrix& matrix, const Team& team) {
+  const Bandwidths widths = bandwidths_of(matrix, {}, team);
+  return std::max(widths.lower, widths.upper) <= widest_narrow_band;
 }
 
 }  // namespace
@@ -49,7 +45,7 @@ MatrixTraits traits_of(const LinearProblem& problem, const Team& team) {
   for (int sample = 0; sample < sampled_rows && problem.size() > 0; ++sample) {
     balanced += static_cast<int>(nearly_sums_to_zero(problem, static_cast<Index>(scramble(sample) % problem.size())));
   }
-  MatrixTraits traits{.narrow_band = problem.map().is_tridiagonal() || has_narrow_band(problem.matrix()),
+  MatrixTraits traits{.narrow_band = problem.map().is_tridiagonal() || has_narrow_band(problem.matrix(), team),
                       .diffusive = 2 * balanced > sampled_rows};
   traits.suits_hierarchy = (traits.diffusive || !traits.narrow_band) && has_positive_diagonal(problem, team);
   return traits;

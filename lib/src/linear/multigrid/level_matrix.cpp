@@ -9,6 +9,12 @@
 namespace perpend {
 namespace {
 
+/// Adding two keeps the larger, which turns Team::sum into a maximum.
+struct Largest {
+  int value = 0;
+  Largest operator+(Largest other) const { return {std::max(value, other.value)}; }
+};
+
 void split_again(LevelMatrix& matrix, int i) {
   Rows<double>& rows = matrix.rows;
   const SweepOrder::Precedence is_earlier = matrix.order.before(i);
@@ -38,10 +44,10 @@ void finish_level_matrix(LevelMatrix& matrix, const Team& team) {
     matrix.middle[i] += rows.start[i];
     matrix.inverse[i] = inverse_or_zero(matrix.diagonal[i]);
   });
-  const Largest<int> reach = team.sum(matrix.size(), [view = rows.view()](int i) {
+  const Largest reach = team.sum(matrix.size(), [view = rows.view()](int i) {
     int longest = 0;
     for (int k = view.start[i]; k < view.start[i + 1]; ++k) longest = std::max(longest, std::abs(view.column[k] - i));
-    return Largest<int>{longest};
+    return Largest{longest};
   });
   if (matrix.order.set_reach(reach.value)) return;
   matrix.order = SweepOrder(matrix.size(), reach.value, team);

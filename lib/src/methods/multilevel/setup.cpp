@@ -32,11 +32,11 @@ bool serves(const MultilevelSetup& setup, const Options& options) {
          setup.hierarchy.team().threads() == options.threads && !setup.wear.is_worn_out();
 }
 
-bool can_inherit(MultilevelSetup& setup, const FinestLevel::Operator& matrix) {
+bool can_inherit(const MultilevelSetup& setup, const FinestLevel::Operator& matrix) {
   const Hierarchy& hierarchy = setup.hierarchy;
   return matrix.symmetric == hierarchy.is_symmetric() && matrix.nodes.fields == setup.fields &&
          couplings_agree(hierarchy.matrix(0), matrix.matrix, largest_coupling_change, hierarchy.team()) &&
-         setup.wear.inherit();
+         setup.wear.knows_rate();
 }
 
 }  // namespace
@@ -79,6 +79,7 @@ std::unique_ptr<MultilevelSetup> set_up(std::unique_ptr<MultilevelSetup> old, co
     if (old && can_inherit(*old, *matrix)) {
       old->hierarchy.replace_values(std::move(matrix->matrix));
       old->finest = std::move(finest);
+      old->wear.inherit();
       old->matrix_changed = false;
       return old;
     }

@@ -12,8 +12,10 @@ namespace perpend {
 /// Tells when interpolation that was made for an earlier matrix has cost about as many cycles as new one would.
 class Wear {
  public:
-  /// Call when the matrix gets new values. False if there is no rate yet to compare later steps with.
-  bool inherit() { return inherited_ = orders_ > 0; }
+  /// Whether there is a rate to compare later steps with.
+  [[nodiscard]] bool knows_rate() const { return orders_ > 0; }
+  /// Call when the matrix gets new values. Needs a rate.
+  void inherit() { inherited_ = true; }
   [[nodiscard]] bool is_inherited() const { return inherited_; }
   void record(const StepReport& step);
   [[nodiscard]] bool is_worn_out() const;
