@@ -6,7 +6,7 @@
 #include <string>
 #include <utility>
 
-#include "base/stagnation.hpp"
+#include "methods/multilevel/schedule.hpp"
 #include "methods/multilevel/setup.hpp"
 
 namespace perpend {
@@ -46,7 +46,7 @@ class Multilevel::Run {
       } else if (factoring_pays(step)) {
         return Stop::slow;
       }
-      if (front_is_creeping(step)) repeat_coarse_pass();
+      if (schedule_.front_is_creeping(step, setup_->stepper.residual())) repeat_coarse_pass();
       step = setup_->stepper.step(goal(resumes && monitor_.iteration() == 0), linear_.has_time);
       setup_->reuse.record(step);
       linear_.operations += cycle_cost() * (step.iterations + 1);
@@ -73,24 +73,18 @@ class Multilevel::Run {
     if (!load(coarsening)) return false;
     if (coarsening == Coarsening::with_modes) setup_->has_modes = setup_->hierarchy.reproduces_modes();
     setup_->stepper.begin(level_);
-    progress_.restart();
+    schedule_.restart();
     return true;
   }
 
   [[nodiscard]] StepGoal goal(bool predicts) const {
-    const double gain = options_.tolerance ? smoothing_gain : componentwise_gain;
-    const double needed = std::clamp(gain / monitor_.latest().remaining(), 1e-12, 0.2);
-    const double reduction = std::max(needed, predicts ? predictor_reduction : unsettled_reduction);
-    return {.reduction = reduction,
-            .settled_reduction = predicts ? reduction : needed,
-            .most_iterations = options_.multilevel.krylov_iterations};
+    const auto tolerance = options_.tolerance ? Schedule::Tolerance::normwise : Schedule::Tolerance::componentwise;
+    return Schedule::goal(monitor_.latest().remaining(), tolerance, predicts, options_.multilevel.krylov_iterations);
   }
 
   void take_coarse_pass() {
     setup_->coarse_pass.run(level_, options_.multilevel.coarse_steps, monitor_.iteration() > 0, linear_.has_time);
-    ++passes_;
-    steps_since_pass_ = 0;
-    progress_.restart();  // A pass may raise the residual while it brings the free boundary nearer.
+    schedule_.record_pass();
   }
 
   /// Coarse levels misjudge a stiff part that rests on a few points. Where there is an energy, it tells.
@@ -103,29 +97,11 @@ class Multilevel::Run {
     if (!setup_->hierarchy.is_symmetric() || (x - x_before).dot(stepper.f() + f_before) <= 0) return;
     std::ranges::copy(x_before, level_.x.begin());
     stepper.begin(level_);
-    passes_ = most_passes;
-  }
-
-  /// Near the solution the residual, or else the number of unknowns that change sides, falls quickly. If neither does,
-  /// the free boundary has far to go: the start was poor, or has features that the first pass could not yet see.
-  bool front_is_creeping(const StepReport& step) {
-    const int changes_before = std::exchange(last_changes_, step.changes);
-    const double residual_before = std::exchange(last_residual_, setup_->stepper.residual());
-    const bool slow = 2 * step.changes > changes_before && 2 * last_residual_ > residual_before;
-    return steps_since_pass_++ >= 3 && passes_ < most_passes && step.changes >= 2 && slow;
-  }
-
-  /// A step that fails to halve the error is forgiven for a while if it moved the free boundary or ran into a bound,
-  /// but not for long if its cycles did not contract or there was nothing left to move.
-  static int stagnation_weight(const StepReport& step) {
-    const bool sound = step.reduction < 0.5 && step.length > 0;
-    if (sound && step.changes > 0) return 1;
-    return sound && step.length < 1 ? 2 : 8;
+    schedule_.end_passes();
   }
 
   bool has_stalled(const StepReport& step) {
-    progress_.record(monitor_.latest().remaining(), stagnation_weight(step));
-    return progress_.is_stagnant() || !std::isfinite(setup_->stepper.residual());
+    return schedule_.has_stalled(step, monitor_.latest().remaining()) || !std::isfinite(setup_->stepper.residual());
   }
 
   /// Whether, at the rate of this step, so many cycles would not end the solve.
@@ -170,13 +146,6 @@ class Multilevel::Run {
     return monitor_.keep_going(x_);
   }
 
-  /// The smoothing after a step cuts the residual by this much at least, which the cycles need not.
-  static constexpr double smoothing_gain = 1.5;
-  /// It does less for rows with small terms, and a test that just fails costs more than a cycle.
-  static constexpr double componentwise_gain = 0.3;
-  static constexpr double unsettled_reduction = 0.04;
-  static constexpr double predictor_reduction = 0.01;
-  static constexpr int most_passes = 4;
   static constexpr int cycles_a_solve = 25;
 
   std::unique_ptr<MultilevelSetup>& setup_;
@@ -188,12 +157,8 @@ class Multilevel::Run {
   Patience patience_;
   bool is_cold_;
   LevelProblem level_;
-  int passes_ = 0;
-  int steps_since_pass_ = 0;
-  int last_changes_ = 0;
-  double last_residual_ = infinity;
   double first_excess_ = 0;
-  Stagnation progress_{32};
+  Schedule schedule_;
 };
 
 Multilevel::Multilevel() = default;

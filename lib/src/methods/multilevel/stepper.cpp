@@ -5,8 +5,6 @@
 #include <optional>
 #include <utility>
 
-#include "base/line_search.hpp"
-#include "base/numbers.hpp"
 #include "base/pipeline.hpp"
 #include "linear/krylov/recycling.hpp"
 #include "problem/box.hpp"
@@ -15,13 +13,6 @@ namespace perpend {
 namespace {
 
 constexpr int krylov_window = 5;
-constexpr double shortest_length = 0x1p-8;
-/// The energy falls along any short enough step. Where a stiff part floats just above its contact, that is very short.
-constexpr double shortest_descent = 0x1p-16;
-/// Without an energy, the residual judges a step. It rises for a while when a free boundary moves, so the limit is
-/// loose, but it tightens with every step.
-constexpr double first_allowance = 1e4;
-constexpr double allowance_decay = 0.7;
 
 /// A stage of a pipeline that calls visit(row, place) for those of its rows that are in a sorted set.
 template <class Visit>
@@ -126,11 +117,6 @@ void Stepper::resume(const LevelProblem& problem) {
   }));
 }
 
-void Stepper::start_from(const Survey& start) {
-  squared_residual_ = start.squared_residual;
-  allowed_squared_residual_ = first_allowance * squared_residual_;
-}
-
 int Stepper::pose_system() {
   const int level = problem_.level;
   const auto load = [pressing = pressing_.data(), f = f_.data()](int i) { return pressing[i] != 0 ? 0 : f[i]; };
@@ -174,28 +160,18 @@ void Stepper::correct(double reduction, int most_iterations, const std::function
   if (recycling) recycling->harvest();
 }
 
-bool Stepper::try_length(double length) {
-  const Survey change = smooth<true>(length);
-  squared_residual_ = change.squared_residual;
-  return symmetric_ ? change.energy <= epsilon * change.rounding : squared_residual_ <= allowed_squared_residual_;
-}
-
-StepReport Stepper::step(const StepGoal& goal, const std::function<bool()>& has_time) {
-  StepReport report{.changes = hierarchy_->truncate(problem_.level, pressing_)};
-  if (report.changes == 0 && goal.settled_reduction >= 1) return report;
-  correct(report.changes == 0 ? goal.settled_reduction : goal.reduction, goal.most_iterations, has_time, report);
+void Stepper::remember_point() {
   f_.swap(previous_f_);
   team_.for_ranges(problem_.size(), [this](int begin, int end) {
     std::copy(problem_.x.data() + begin, problem_.x.data() + end, previous_x_.data() + begin);
   });
-  allowed_squared_residual_ = std::max(allowance_decay * allowed_squared_residual_, squared_residual_);
-  report.length = backtrack(0.5, symmetric_ ? shortest_descent : shortest_length,
-                            [this](double length) { return try_length(length); });
-  if (report.length == 0) try_length(0);
+}
+
+Stepper::Survey Stepper::move(double length) { return smooth<true>(length); }
+
+void Stepper::finish(bool settles_front) {
   resumed_ = false;
-  // A step that was cut short has run into new contacts. The front could release them, over and over.
-  if (symmetric_ && report.length == 1) front_.settle(problem_.level, projected_rows(), pressing_);
-  return report;
+  if (settles_front) front_.settle(problem_.level, projected_rows(), pressing_);
 }
 
 }  // namespace perpend

@@ -1,10 +1,6 @@
-// The truncated multigrid step, on any level. Unknowns that press on a bound are dropped from the hierarchy, Krylov
-// iterations under V-cycles correct the rest, and the result is clipped and smoothed by projected Gauss-Seidel. The
-// correction is halved until the whole step is acceptable; for a symmetric matrix, until it lowers the energy
-// x'Ax/2 + q'x, which smoothing alone always does.
+// The operations of the truncated multigrid step, on the library's hierarchy.
 #pragma once
 
-#include <cmath>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -12,23 +8,11 @@
 #include "linear/multigrid/hierarchy.hpp"
 #include "methods/multilevel/front.hpp"
 #include "methods/multilevel/level_problem.hpp"
+#include "methods/multilevel/truncated_steps.hpp"
 
 namespace perpend {
 
-struct StepGoal {
-  double reduction = 0;          ///< Of the linear residual, while the set of dropped unknowns is still changing.
-  double settled_reduction = 0;  ///< Once it is not. With 1, such a step does nothing.
-  int most_iterations = 0;
-};
-
-struct StepReport {
-  int changes = 0;  ///< Unknowns that were newly dropped or taken back.
-  int iterations = 0;
-  double reduction = 1;
-  double length = 1;
-};
-
-class Stepper {
+class Stepper final : public TruncatedSteps {
  public:
   /// Allocates all workspace.
   explicit Stepper(Hierarchy& hierarchy);
@@ -39,25 +23,19 @@ class Stepper {
   /// those unknowns that were dropped before and still lie on a bound. It thus follows the old solution's derivative;
   /// a fresh guess would mistake the disturbance for a move of the free boundary.
   void resume(const LevelProblem& problem);
-  StepReport step(const StepGoal& goal, const std::function<bool()>& has_time);
 
   /// Ax + q at the current point, in as many leading entries as the level has unknowns.
   /// Whoever changes it must call begin() before the next step.
   Vector& f() { return f_; }
-  /// The 2-norm of the natural residual there, with each row divided by its diagonal entry.
-  [[nodiscard]] double residual() const { return std::sqrt(squared_residual_); }
 
  private:
-  /// Sums over the unknowns. The first two compare a trial point with the one before.
-  struct Survey {
-    double energy = 0;
-    double rounding = 0;  ///< A bound on the energy's error, over epsilon.
-    double squared_residual = 0;
-
-    Survey operator+(const Survey& other) const {
-      return {energy + other.energy, rounding + other.rounding, squared_residual + other.squared_residual};
-    }
-  };
+  [[nodiscard]] bool is_symmetric() const override { return symmetric_; }
+  std::int64_t truncate() override { return hierarchy_->truncate(problem_.level, pressing_); }
+  void correct(double reduction, int most_iterations, const std::function<bool()>& has_time,
+               StepReport& report) override;
+  void remember_point() override;
+  Survey move(double length) override;
+  void finish(bool settles_front) override;
 
   /// Also finds the unknowns that press on a bound.
   template <bool after_step>
@@ -66,11 +44,8 @@ class Stepper {
   template <bool after_step>
   Survey smooth(double length);
   ProjectedRows projected_rows() { return {{hierarchy_->matrix(problem_.level).view()}, problem_, f_}; }
-  void start_from(const Survey& start);
   /// Sets the residual of the correction's system. Returns its level: the next one, where that is exact.
   int pose_system();
-  void correct(double reduction, int most_iterations, const std::function<bool()>& has_time, StepReport& report);
-  bool try_length(double length);
 
   Hierarchy* hierarchy_;
   Team team_;
@@ -86,8 +61,6 @@ class Stepper {
   Array<double> residual_;
   Flags pressing_;
   bool resumed_ = false;
-  double squared_residual_ = 0;
-  double allowed_squared_residual_ = 0;
 };
 
 }  // namespace perpend
