@@ -58,6 +58,9 @@ TEST_CASE("numbers may be spelt in many ways") {
   check_vector_text(
       market("vector array real general\n9\n+1.0D+00\n-2d-1\n.5\n3.\n1E2\n-Infinity\n+INF\n1e999\n1e-999\n"),
       vec({1, -0.2, 0.5, 3, 100, -inf, inf, inf, 0}));
+  check_vector_text(market("vector array real general\n6\n-1D+99999\n0.01e-99999\n1e99999999999999999999\n5e-324\n1" +
+                           std::string(9000, '0') + "e-9\n0." + std::string(9000, '0') + "1e9\n"),
+                    vec({-inf, 0, inf, 0x1p-1074, inf, 0}));
   check_matrix_text(coordinates("1 1 1\n1.000e+00 +1 \u22122\n"), mat({{-2}}));
 }
 

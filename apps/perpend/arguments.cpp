@@ -4,7 +4,10 @@
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
 #include <boost/program_options/value_semantic.hpp>
+#include <cerrno>
 #include <charconv>
+#include <cmath>
+#include <cstdlib>
 #include <sstream>
 
 namespace perpend::command {
@@ -37,14 +40,9 @@ std::vector<po::option> parse_words(const std::vector<Flag>& flags, const std::v
   }
 }
 
-template <class Number>
-Number parse_number(const std::string& name, const std::string& text, const std::string& kind) {
-  Number number{};
-  const char* last = text.data() + text.size();
-  const auto [end, error] = std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), last, number);
-  if (error == std::errc::result_out_of_range) throw UsageError("--" + name + " " + text + " is out of range");
-  if (error != std::errc() || end != last) throw UsageError("--" + name + " takes " + kind + ", not '" + text + "'");
-  return number;
+void require_number(const std::string& name, const std::string& text, const char* kind, bool is_number, bool fits) {
+  if (!fits) throw UsageError("--" + name + " " + text + " is out of range");
+  if (!is_number) throw UsageError("--" + name + " takes " + kind + ", not '" + text + "'");
 }
 
 }  // namespace
@@ -56,11 +54,22 @@ std::string describe(const std::vector<Flag>& flags) {
 }
 
 double parse_real(const std::string& name, const std::string& text) {
-  return parse_number<double>(name, text, "a number");
+  // libc++ has no std::from_chars for real numbers. The command never leaves the "C" locale.
+  char* end = nullptr;
+  errno = 0;
+  const double number = std::strtod(text.c_str(), &end);
+  const bool fits = errno != ERANGE || std::fpclassify(number) == FP_SUBNORMAL;
+  require_number(name, text, "a number", !text.empty() && *end == '\0', fits);
+  return number;
 }
 
 int parse_integer(const std::string& name, const std::string& text) {
-  return parse_number<int>(name, text, "a whole number");
+  int number = 0;
+  const char* last = text.data() + text.size();
+  const auto [end, error] = std::from_chars(text.data() + (text.starts_with('+') ? 1 : 0), last, number);
+  require_number(name, text, "a whole number", error == std::errc() && end == last,
+                 error != std::errc::result_out_of_range);
+  return number;
 }
 
 Arguments::Arguments(const std::vector<Flag>& flags, const std::vector<std::string>& words) {

@@ -3,6 +3,8 @@
 #include <cstdio>
 #include <exception>
 #include <filesystem>
+#include <fstream>
+#include <limits>
 #include <perpend/perpend.hpp>
 #include <stdexcept>
 #include <vector>
@@ -209,6 +211,17 @@ void read_files(const std::filesystem::path& folder, int n) {
   use_up(vertical.lower, problem.lower, "Vlcp::lower");
 }
 
+/// Each standard library has its own way to read a real number.
+void read_numbers(const std::filesystem::path& folder) {
+  std::ofstream(folder / "numbers.txt") << "0.1\n+2.5D-1\n5e-324\n1e-999\n-1e99999\nInfinity\n";
+  const double infinity = std::numeric_limits<double>::infinity();
+  expect(perpend::read_vector(folder / "numbers.txt") == Vector{{0.1, 0.25, 0x1p-1074, 0, -infinity, infinity}},
+         "read numbers");
+  perpend::Options options;
+  perpend::set_parameter(options, "multilevel.strength", "3.75e-1");
+  expect(options.multilevel.strength == 0.375, "set_parameter");
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -226,6 +239,7 @@ int main(int argc, char** argv) {
       solve_friction(argv[1], n);
       read_files(argv[1], n);
     }
+    read_numbers(argv[1]);
   } catch (const std::exception& error) {
     std::fprintf(stderr, "failed: %s\n", error.what());
     return 1;

@@ -1,10 +1,10 @@
 #include "foreign/text_options.hpp"
 
-#include <charconv>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
 
+#include "base/parse_number.hpp"
 #include "options/options.hpp"
 
 namespace perpend {
@@ -12,10 +12,7 @@ namespace {
 
 template <class Number>
 void read_option(std::string_view name, std::string_view text, Number& field) {
-  const char* last = std::to_address(text.end());
-  const auto [end, error] =
-      std::from_chars(std::to_address(text.begin()) + (text.starts_with('+') ? 1 : 0), last, field);
-  if (error == std::errc{} && end == last) return;
+  if (parse_number(text.substr(text.starts_with('+') ? 1 : 0), field)) return;
   throw std::invalid_argument(std::string(name) + " is '" + std::string(text) + "', but must be " +
                               (std::is_integral_v<Number> ? "a whole number below 2^31" : "a number"));
 }

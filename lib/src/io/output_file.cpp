@@ -1,20 +1,19 @@
 #include "io/output_file.hpp"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <optional>
 #include <system_error>
 #include <utility>
 
+#include "io/native_file.hpp"
 #include "io/words.hpp"
 
 namespace perpend::io {
 namespace {
 
 namespace fs = std::filesystem;
+
+std::error_code last_error() { return {errno, std::generic_category()}; }
 
 /// N for /dev/fd/N or another name of it. Opening that afresh would overwrite what the process has printed there.
 std::optional<std::int64_t> own_descriptor(const fs::path& path) {
@@ -36,29 +35,28 @@ fs::path follow_links(fs::path path) {
 
 OutputFile::OutputFile(fs::path path) : path_(std::move(path)), target_(follow_links(path_)) {
   if (const auto own = own_descriptor(target_)) {
-    descriptor_ = ::fcntl(static_cast<int>(*own), F_DUPFD_CLOEXEC, 0);
-    if (descriptor_ < 0) fail(errno);
+    descriptor_ = native::duplicate(static_cast<int>(*own));
+    if (descriptor_ < 0) fail(last_error());
     return;
   }
-  struct stat existing{};
-  if (::stat(target_.c_str(), &existing) != 0) {
-    if (errno != ENOENT || !target_.has_filename()) fail(errno);
+  std::error_code error;
+  const fs::file_status existing = fs::status(target_, error);
+  if (error) {
+    if (error != std::errc::no_such_file_or_directory || !target_.has_filename()) fail(error);
     open_temporary();
-  } else if (S_ISREG(existing.st_mode)) {
-    if (::access(target_.c_str(), W_OK) != 0) fail(errno);
+  } else if (fs::is_regular_file(existing)) {
+    if (!native::may_write(target_)) fail(last_error());
     open_temporary();
-    // Not every user may give a file away, and not every file system has permissions.
-    [[maybe_unused]] const int owner_kept = ::fchown(descriptor_, existing.st_uid, existing.st_gid);
-    ::fchmod(descriptor_, existing.st_mode & 0777);
+    native::copy_permissions(target_, descriptor_);
   } else {
-    descriptor_ = ::open(target_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY);
-    if (descriptor_ < 0) fail(errno);
+    descriptor_ = native::open_to_write(target_);
+    if (descriptor_ < 0) fail(last_error());
   }
 }
 
 OutputFile::~OutputFile() {
-  if (descriptor_ >= 0) ::close(descriptor_);
-  if (!temporary_.empty()) ::unlink(temporary_.c_str());
+  if (descriptor_ >= 0) native::close(descriptor_);
+  if (std::error_code error; !temporary_.empty()) fs::remove(temporary_, error);
 }
 
 void OutputFile::write(std::string_view text) {
@@ -69,35 +67,38 @@ void OutputFile::write(std::string_view text) {
 
 void OutputFile::finish() {
   flush();
-  // Some file systems report a full disk only now. EINVAL: this one cannot synchronize.
-  if (!temporary_.empty() && ::fsync(descriptor_) != 0 && errno != EINVAL) fail(errno);
-  if (::close(std::exchange(descriptor_, -1)) != 0) fail(errno);
+  // Some file systems report a full disk only now.
+  if (!temporary_.empty() && !native::synchronize(descriptor_)) fail(last_error());
+  if (!native::close(std::exchange(descriptor_, -1))) fail(last_error());
 }
 
 void OutputFile::commit() {
-  if (!temporary_.empty() && ::rename(temporary_.c_str(), target_.c_str()) != 0) fail(errno);
+  std::error_code error;
+  if (!temporary_.empty()) fs::rename(temporary_, target_, error);
+  if (error) fail(error);
   temporary_.clear();
 }
 
 void OutputFile::open_temporary() {
+  const std::string stem = ".perpend-" + std::to_string(native::process_id()) + "-";
   for (int k = 0; descriptor_ < 0; ++k) {
-    temporary_ = target_.parent_path() / (".perpend-" + std::to_string(::getpid()) + "-" + std::to_string(k) + ".tmp");
-    descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor_ < 0 && errno != EEXIST) fail(errno);
+    temporary_ = target_.parent_path() / (stem + std::to_string(k) + ".tmp");
+    descriptor_ = native::create(temporary_);
+    if (descriptor_ < 0 && errno != EEXIST) fail(last_error());
   }
 }
 
 void OutputFile::flush() {
-  for (std::size_t done = 0; done < buffer_.size();) {
-    const ssize_t written = ::write(descriptor_, buffer_.data() + done, buffer_.size() - done);
-    if (written < 0 && errno != EINTR) fail(errno);
-    if (written > 0) done += written;
+  for (std::string_view rest = buffer_; !rest.empty();) {
+    const std::ptrdiff_t written = native::write_some(descriptor_, rest);
+    if (written < 0 && errno != EINTR) fail(last_error());
+    if (written > 0) rest.remove_prefix(written);
   }
   buffer_.clear();
 }
 
-void OutputFile::fail(int error) const {
-  throw std::system_error(error, std::generic_category(), path_.string() + ": cannot write it");
+void OutputFile::fail(std::error_code error) const {
+  throw std::system_error(error, path_.string() + ": cannot write it");
 }
 
 }  // namespace perpend::io

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <system_error>
 
 namespace perpend::io {
 
@@ -38,7 +39,7 @@ class OutputFile {
  private:
   void open_temporary();
   void flush();
-  [[noreturn]] void fail(int error) const;
+  [[noreturn]] void fail(std::error_code error) const;
 
   std::filesystem::path path_;       ///< As the caller named it.
   std::filesystem::path target_;     ///< After following links.

@@ -100,6 +100,30 @@ void require_ordered_bounds(const fs::path& lower_file, const Vector& lower, con
   }
 }
 
+/// The vectors that an LCP and a Qp both have. All are opened, and their lengths checked, before anything is read.
+class CommonVectors {
+ public:
+  /// `files` is a ProblemFiles or a QpFiles.
+  template <class Files>
+  CommonVectors(const VectorsBeside& beside, const Files& files)
+      : q_(beside.for_rows(files.q, Content::finite_vector)),
+        lower_(beside.for_columns(files.lower, Content::bounds)),
+        upper_(beside.for_columns(files.upper, Content::bounds)),
+        x0_(beside.for_columns(files.x0, Content::finite_vector)) {}
+
+  /// `problem` has q, lower and upper.
+  template <class Problem>
+  void read(Problem& problem, Vector& x0) const {
+    q_->read(problem.q);
+    if (lower_) lower_->read(problem.lower);
+    if (upper_) upper_->read(problem.upper);
+    if (x0_) x0_->read(x0);
+  }
+
+ private:
+  std::unique_ptr<MatrixFile> q_, lower_, upper_, x0_;
+};
+
 void read_rows(const QpFiles& files, int unknowns, Qp& problem) {
   if (files.A.empty()) {
     const fs::path& stray = files.row_lower.empty() ? files.row_upper : files.row_lower;
@@ -245,20 +269,14 @@ std::shared_ptr<detail::ProblemParts> detail::read_problem(const ProblemFiles& f
   MatrixFile matrix(files.matrix, Content::matrix);
   if (files.blocks.empty()) matrix.require_square();
   const VectorsBeside beside(matrix, files.matrix);
-  const auto q = beside.for_rows(files.q, Content::finite_vector);
-  const auto lower = beside.for_columns(files.lower, Content::bounds);
-  const auto upper = beside.for_columns(files.upper, Content::bounds);
-  const auto x0 = beside.for_columns(files.x0, Content::finite_vector);
+  const CommonVectors vectors(beside, files);
   const auto blocks = beside.for_columns(files.blocks, Content::finite_vector);
   matrix.require_filled();
 
   auto parts = std::make_shared<ProblemParts>();
   if (blocks) parts->block_sizes = read_block_sizes(*blocks, matrix.rows(), files.matrix);
   matrix.read(parts->matrix);
-  q->read(parts->q);
-  if (lower) lower->read(parts->lower);
-  if (upper) upper->read(parts->upper);
-  if (x0) x0->read(parts->x0);
+  vectors.read(*parts, parts->x0);
   require_ordered_bounds(files.lower, parts->lower, files.upper, parts->upper, 0);
   return parts;
 }
@@ -267,21 +285,14 @@ std::shared_ptr<StoredQp> detail::read_qp(const QpFiles& files) {
   if (files.P.empty() || files.q.empty()) throw std::invalid_argument("a Qp needs files for P and q");
   MatrixFile matrix(files.P, Content::matrix);
   require_square_matrix(matrix, "P");
-  const VectorsBeside beside(matrix, files.P);
-  const auto q = beside.for_rows(files.q, Content::finite_vector);
-  const auto lower = beside.for_columns(files.lower, Content::bounds);
-  const auto upper = beside.for_columns(files.upper, Content::bounds);
-  const auto x0 = beside.for_columns(files.x0, Content::finite_vector);
+  const CommonVectors vectors(VectorsBeside(matrix, files.P), files);
   matrix.require_filled();
 
   auto stored = std::make_shared<StoredQp>();
   Qp& problem = stored->problem;
   read_rows(files, matrix.columns(), problem);
   matrix.read(problem.P);
-  q->read(problem.q);
-  if (lower) lower->read(problem.lower);
-  if (upper) upper->read(problem.upper);
-  if (x0) x0->read(stored->x0);
+  vectors.read(problem, stored->x0);
   require_ordered_bounds(files.lower, problem.lower, files.upper, problem.upper, -infinity);
   return stored;
 }

@@ -126,14 +126,15 @@ Table read_table(TextReader& text, Content content, bool expect_decimal_comma) {
   Cells cells;
   split_cells(table.rows.front().text, table.separator, cells);
   const std::int64_t width = std::ssize(cells);
-  if (std::max(width, std::ssize(table.rows)) > largest_count) text.refuse_at(0, "the table is too large");
+  if (std::max<std::int64_t>(width, std::ssize(table.rows)) > largest_count)
+    text.refuse_at(0, "the table is too large");
   require_true_heading(text, table, static_cast<int>(width));
 
   Entries entries{.rows = 0, .columns = static_cast<int>(std::max<std::int64_t>(width - skipped, 0)), .list = {}};
   CellParser parser(text, content);
   for (const TableLine& row : table.rows) {
     split_cells(row.text, table.separator, cells);
-    for (int k = skipped; k < std::min(width, std::ssize(cells)); ++k) {
+    for (int k = skipped; k < std::min<std::int64_t>(width, std::ssize(cells)); ++k) {
       const double value = parser.parse(cells[k], row.number, k);
       if (value != 0 || content != Content::matrix)
         entries.list.push_back({.row = entries.rows, .column = k - skipped, .value = value});

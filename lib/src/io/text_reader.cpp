@@ -6,6 +6,7 @@
 #include <system_error>
 #include <utility>
 
+#include "io/native_file.hpp"
 #include "io/words.hpp"
 
 namespace perpend::io {
@@ -51,7 +52,7 @@ void append_utf8(std::string& text, std::uint32_t code) {
 
 }  // namespace
 
-TextReader::TextReader(std::filesystem::path path) : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe")) {
+TextReader::TextReader(std::filesystem::path path) : path_(std::move(path)), file_(native::open_to_read(path_)) {
   if (!file_) refuse_at(0, "cannot open it: " + std::generic_category().message(errno));
 }
 

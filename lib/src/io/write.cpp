@@ -1,7 +1,4 @@
-#include <unistd.h>
-
 #include <algorithm>
-#include <cerrno>
 #include <deque>
 #include <perpend/io.hpp>
 #include <span>
@@ -51,7 +48,9 @@ class FolderUpdate {
 
   ~FolderUpdate() {
     files_.clear();
-    for (const path& made : made_folders_) ::rmdir(made.c_str());
+    std::error_code error;
+    for (const path& made : made_folders_)
+      if (is_directory(symlink_status(made, error))) std::filesystem::remove(made, error);  // Only if it is empty.
   }
 
   void make_folder() {
@@ -77,7 +76,8 @@ class FolderUpdate {
 
   void drop(const path& file) {
     std::error_code error;
-    if (is_directory(symlink_status(file, error))) refuse_removal(EISDIR, file);
+    if (is_directory(symlink_status(file, error)))
+      refuse_removal(std::make_error_code(std::errc::is_a_directory), file);
     stale_.push_back(file);
   }
 
@@ -96,15 +96,18 @@ class FolderUpdate {
   }
 
   void commit() {
-    for (const path& file : stale_)
-      if (::unlink(file.c_str()) != 0 && errno != ENOENT) refuse_removal(errno, file);
+    for (const path& file : stale_) {
+      std::error_code error;
+      std::filesystem::remove(file, error);
+      if (error) refuse_removal(error, file);
+    }
     for (io::OutputFile& file : files_) file.commit();
     made_folders_.clear();
   }
 
  private:
-  [[noreturn]] static void refuse_removal(int error, const path& file) {
-    throw std::system_error(error, std::generic_category(), file.string() + ": cannot remove it");
+  [[noreturn]] static void refuse_removal(std::error_code error, const path& file) {
+    throw std::system_error(error, file.string() + ": cannot remove it");
   }
 
   path folder_;

@@ -1,12 +1,12 @@
 #include "options/options.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <span>
 #include <stdexcept>
 #include <type_traits>
 
+#include "base/parse_number.hpp"
 #include "options/parameter_table.hpp"
 #include "problem/validation.hpp"
 
@@ -51,8 +51,7 @@ std::string value_text(Enum value, Choices names) {
 template <class Number>
 bool parse_value(std::string_view text, Number& value, const Interval& range) {
   if (text.starts_with('+')) text.remove_prefix(1);
-  const auto [end, error] = std::from_chars(std::to_address(text.begin()), std::to_address(text.end()), value);
-  return error == std::errc{} && end == std::to_address(text.end()) && accepts(value, range);
+  return parse_number(text, value) && accepts(value, range);
 }
 template <class Enum>
 bool parse_value(std::string_view text, Enum& value, Choices names) {
