@@ -76,20 +76,4 @@ void Team::run(int count, void* body, void (*call)(void*, int, int)) const {
   for (int task = 0; task < count; ++task) call(body, task, 0);
 }
 
-#ifdef _OPENMP
-// Both settings belong to the calling thread. Only dynamic adjustment overrules a num_threads clause.
-SerialOpenMp::SerialOpenMp() : dynamic_(omp_get_dynamic()), threads_(omp_get_max_threads()) {
-  omp_set_dynamic(1);
-  omp_set_num_threads(1);
-}
-
-SerialOpenMp::~SerialOpenMp() {
-  omp_set_dynamic(dynamic_);
-  omp_set_num_threads(threads_);
-}
-#else
-SerialOpenMp::SerialOpenMp() = default;
-SerialOpenMp::~SerialOpenMp() = default;
-#endif
-
 }  // namespace perpend

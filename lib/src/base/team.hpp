@@ -83,18 +83,4 @@ class Team {
   int threads_;
 };
 
-/// While it lives, OpenMP loops that the calling thread starts in other libraries stay on that thread. CHOLMOD asks for
-/// four threads whatever the machine, and they compete with the BLAS's own.
-class SerialOpenMp {
- public:
-  SerialOpenMp();
-  SerialOpenMp(const SerialOpenMp&) = delete;
-  SerialOpenMp& operator=(const SerialOpenMp&) = delete;
-  ~SerialOpenMp();
-
- private:
-  [[maybe_unused]] int dynamic_ = 0;
-  [[maybe_unused]] int threads_ = 1;
-};
-
 }  // namespace perpend

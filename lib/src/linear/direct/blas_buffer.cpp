@@ -6,15 +6,13 @@
 #include <cstddef>
 
 #include "base/memory.hpp"
+#include "linear/direct/lapack.hpp"
 
-// Weak, so that they are null unless SuiteSparse has brought them in.
+// Weak, so that it is null under another BLAS.
 extern "C" __attribute__((weak, visibility("default"))) char* openblas_get_config();
-extern "C" __attribute__((weak, visibility("default"))) void lapack_cholesky(const char*, const int*, double*,
-                                                                             const int*, int*,
-                                                                             std::size_t) __asm__("dpotrf_");
 
 void perpend::reserve_blas_buffer() {
-  if (openblas_get_config == nullptr || lapack_cholesky == nullptr) return;
+  if (openblas_get_config == nullptr) return;
   constexpr std::size_t buffer_bytes = std::size_t{130} << 20U;
   void* trial = mmap(nullptr, buffer_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (trial == MAP_FAILED) throw OutOfMemory("there is no memory for OpenBLAS's work buffer");
@@ -22,7 +20,7 @@ void perpend::reserve_blas_buffer() {
   const int size = 1;
   double entry = 1;
   int info = 0;
-  lapack_cholesky("L", &size, &entry, &size, &info, 1);
+  dpotrf_("L", &size, &entry, &size, &info, 1);
 }
 #else
 void perpend::reserve_blas_buffer() {}

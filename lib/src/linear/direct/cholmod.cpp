@@ -1,6 +1,9 @@
 #include "linear/direct/cholmod.hpp"
 
-#include "base/team.hpp"
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 #include "linear/direct/blas_buffer.hpp"
 #include "linear/direct/cholmod_factor.hpp"
 #include "linear/fill/orders.hpp"
@@ -8,15 +11,43 @@
 namespace perpend {
 namespace {
 
+// CHOLMOD's own OpenMP loops compete with the BLAS's threads. Before version 4 they ask for four threads whatever the
+// machine, and only OpenMP's dynamic adjustment overrules that. It also holds a BLAS that uses OpenMP to one.
+#if CHOLMOD_MAIN_VERSION < 4 && defined(_OPENMP)
+/// Both settings belong to the calling thread.
+class SerialOpenMp {
+ public:
+  SerialOpenMp() {
+    omp_set_dynamic(1);
+    omp_set_num_threads(1);
+  }
+  SerialOpenMp(const SerialOpenMp&) = delete;
+  SerialOpenMp& operator=(const SerialOpenMp&) = delete;
+  ~SerialOpenMp() {
+    omp_set_dynamic(dynamic_);
+    omp_set_num_threads(threads_);
+  }
+
+ private:
+  int dynamic_ = omp_get_dynamic();
+  int threads_ = omp_get_max_threads();
+};
+#else
+struct SerialOpenMp {};
+#endif
+
 class Cholmod final : public Backend {
  public:
   explicit Cholmod(CholmodMode mode) : mode_(mode) {
     cholmod_.common.final_ll = 1;  // Else a simplicial factorization accepts negative pivots.
     cholmod_.common.quick_return_if_not_posdef = 1;
+#if CHOLMOD_MAIN_VERSION >= 4
+    cholmod_.common.nthreads_max = 1;
+#endif
   }
 
   Factoring factor(const SparseMatrix& matrix) override {
-    const SerialOpenMp serial;
+    [[maybe_unused]] const SerialOpenMp serial{};
     cholmod_sparse view = cholmod_.view_of(matrix, mode_ != CholmodMode::gram);
     if (cholmod_.factor == nullptr) analyse(view);
     // Nested dissection gets its turn once the factorizations so far, with this one, could have repaid it.
