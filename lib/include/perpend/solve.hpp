@@ -45,8 +45,8 @@ Result solve(const Mcp& problem, const Vector& x0, const Options& options = {}) 
 }
 inline Result solve(const Mcp& problem, const Options& options = {}) { return solve(problem, Vector(), options); }
 
-/// Solves the optimality conditions (docs/contact.md). Result::f is Px + q + A'multipliers. A certificate has an entry
-/// for each unknown and then one for each row: a direction in which the objective is unbounded, or the rows that
+/// Solves the optimality conditions (docs/quadratic.md). Result::f is Px + q + A'multipliers. A certificate has an
+/// entry for each unknown and then one for each row: a direction in which the objective is unbounded, or the rows that
 /// conflict.
 template <class = void>
 Result solve(const Qp& problem, const Vector& x0, const Options& options = {}) {

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "base/compiler.hpp"
+
 namespace perpend {
 namespace {
 
@@ -15,8 +17,8 @@ int search_from(const SparseMatrix& matrix, int root, std::uint8_t mark, Array<s
   order[end++] = root;
   for (int next = end - 1; next < end; ++next) {
     if (next + (2 * ahead) < end) {
-      __builtin_prefetch(start + order[next + (2 * ahead)]);
-      __builtin_prefetch(row + start[order[next + ahead]]);
+      PERPEND_PREFETCH(start + order[next + (2 * ahead)]);
+      PERPEND_PREFETCH(row + start[order[next + ahead]]);
     }
     const int j = order[next];
     for (int k = start[j], last = start[j + 1]; k < last; ++k) {
