@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
-project(perpend VERSION 0.1.0 DESCRIPTION "Large sparse complementarity problems" LANGUAGES CXX)
+# No source is in C, but the CMake packages of SuiteSparse 7 look for OpenMP in that language.
+project(perpend VERSION 0.2.0 DESCRIPTION "Large sparse complementarity problems" LANGUAGES C CXX)
 
 option(PERPEND_BUILD_APPS "Build the perpend command" ${PROJECT_IS_TOP_LEVEL})
 option(PERPEND_BUILD_TESTS "Build the test suite" ${PROJECT_IS_TOP_LEVEL})
@@ -11,6 +12,7 @@ option(PERPEND_INSTALL "Give cmake --install the library, its headers and the co
 option(PERPEND_BUILD_FUZZER "Build the libFuzzer target for the file readers; needs Clang" OFF)
 option(PERPEND_REQUIRE_ALL_TESTS "Stop, rather than skip tests, when a tool that they need is missing" OFF)
 option(PERPEND_REQUIRE_PETSC_TESTS "Likewise for the PETSc plug-in's tests" OFF)
+option(PERPEND_UNITY_BUILD "Compile many sources as one: quicker from scratch, slower after an edit" ON)
 option(PERPEND_WARNINGS_AS_ERRORS "Stop at a compiler warning; the project's own scripts turn this on" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -31,6 +33,12 @@ endif()
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/lib/cmake)
 include(GNUInstallDirs)
 include(PerpendTarget)
+include(PerpendOptional)
+include(PerpendFastFloat)
+include(PerpendEigen)
+if(perpend_eigen_fault)
+  message(FATAL_ERROR "${perpend_eigen_fault}")
+endif()
 if(PERPEND_WITH_PETSC)
   include(PerpendPetsc)
 endif()

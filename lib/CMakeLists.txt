@@ -1,4 +1,3 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP COMPONENTS CXX)
 find_package(LAPACK REQUIRED)
 include(PerpendSuiteSparse)
@@ -13,13 +12,30 @@ target_link_libraries(perpend_objects PUBLIC Eigen3::Eigen
   PRIVATE SuiteSparse::AMD SuiteSparse::CAMD SuiteSparse::CHOLMOD SuiteSparse::UMFPACK LAPACK::LAPACK BLAS::BLAS)
 if(OpenMP_CXX_FOUND)
   target_link_libraries(perpend_objects PRIVATE OpenMP::OpenMP_CXX)
+else()
+  message(NOTICE "Perpend leaves out its own threads: the compiler has no OpenMP")
+endif()
+perpend_parse_reals(perpend_objects)
+if(WIN32 OR CYGWIN)
+  target_compile_definitions(perpend_objects PRIVATE PERPEND_BUILDING_DLL)
 endif()
 # Error-free transformations in the verdict need every product and sum rounded on its own.
-target_compile_options(perpend_objects PRIVATE -ffp-contract=off)
+perpend_gnu_options(perpend_objects -ffp-contract=off)
 # Rows of a few entries run slower through GCC's vectorized loops than through plain ones.
 file(GLOB short_row_sources src/linear/multigrid/*.cpp src/methods/multilevel/*.cpp src/linear/direct/supernodal_ldl.cpp
   src/linear/direct/panel.cpp src/linear/fill/*.cpp)
-set_source_files_properties(${short_row_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+if(NOT MSVC)
+  set_source_files_properties(${short_row_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+endif()
+# One unit for each layer. The sources above stay apart, which also keeps what is inlined into their loops from
+# depending on other files.
+perpend_unity_build(perpend_objects 0)
+foreach(source IN LISTS sources)
+  file(RELATIVE_PATH layer ${CMAKE_CURRENT_SOURCE_DIR}/src ${source})
+  string(REGEX REPLACE "/.*" "" layer ${layer})
+  string(REGEX REPLACE "^(base|foreign|io|options)$" "boundary" layer ${layer})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
+endforeach()
 target_compile_definitions(perpend_objects PUBLIC EIGEN_DONT_PARALLELIZE)
 target_precompile_headers(perpend_objects PRIVATE <Eigen/Core> <Eigen/SparseCore> <functional> <optional> <vector>)
 set_target_properties(perpend_objects PROPERTIES
@@ -36,8 +52,8 @@ target_compile_features(perpend PUBLIC cxx_std_20)
 # Options and Result grow from one minor release to the next, so each has a file name of its own (docs/install.md).
 set_target_properties(perpend PROPERTIES VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-if(NOT APPLE)
-  target_link_options(perpend PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)
-  # Binding symbols on first use would take longer than a small solve.
-  target_link_options(perpend PRIVATE LINKER:-z,now)
-endif()
+# Windows looks for a DLL beside the program.
+set_target_properties(perpend PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+perpend_export_only(perpend ${CMAKE_CURRENT_SOURCE_DIR}/cmake/exports.map)
+# Binding symbols on first use would take longer than a small solve.
+perpend_elf_option(perpend PERPEND_LINKER_BINDS_NOW LINKER:-z,now)

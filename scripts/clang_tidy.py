@@ -36,10 +36,17 @@ def merged(groups: dict[Flags, list[Path]]) -> dict[Flags, list[Path]]:
     return groups
 
 
+def sources_of(unit: Path) -> list[Path]:
+    """A unity build lists its own files, which include the sources."""
+    if unit.parent.name != "Unity":
+        return [unit.resolve()]
+    return [Path(name).resolve() for name in re.findall(r'#include "(.+)"', unit.read_text(encoding="utf-8"))]
+
+
 def group_by_flags(files: list[Path], build: Path) -> dict[Flags, list[Path]]:
     """A header, or a source that this build leaves out, takes the flags of the nearest source."""
     entries = json.loads((build / "compile_commands.json").read_text())
-    commands = {Path(entry["file"]).resolve(): entry["command"] for entry in entries}
+    commands = {source: entry["command"] for entry in entries for source in sources_of(Path(entry["file"]))}
 
     def nearness(source: Path, file: Path) -> tuple[bool, int, int]:
         return source == file, len(Path(os.path.commonpath([source, file])).parts), -len(source.parts)

@@ -6,16 +6,18 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 install_packages "${build_packages[@]}" "${test_packages[@]}"
-strict=()
+# Where the packages cannot be installed, a part that lacks one is left out.
+options=(-DPERPEND_BUILD_APPS=ON -DPERPEND_BUILD_TESTS=ON)
+if has_apt; then options+=(-DPERPEND_REQUIRE_ALL_TESTS=ON); fi
 if [[ -n ${CI:-} ]]; then
   install_packages "${client_packages[@]}" "${plot_packages[@]}"
   install_petsc
   use_python_binder
   python_environment modeller "$python_modeller"
-  strict=(-DPERPEND_WARNINGS_AS_ERRORS=ON -DPERPEND_WITH_PETSC=ON -DPERPEND_REQUIRE_PETSC_TESTS=ON
+  options+=(-DPERPEND_WARNINGS_AS_ERRORS=ON -DPERPEND_WITH_PETSC=ON -DPERPEND_REQUIRE_PETSC_TESTS=ON
     -DPERPEND_TEST_PYTHON="$build/modeller/bin/python" "${python_options[@]}")
 fi
-configure -DPERPEND_BUILD_APPS=ON -DPERPEND_BUILD_TESTS=ON -DPERPEND_REQUIRE_ALL_TESTS=ON "${strict[@]}"
+configure "${options[@]}"
 build_target all
 # Tests run side by side, and threads of the BLAS would spin while they wait for a core.
 export OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1}

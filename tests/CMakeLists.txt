@@ -1,5 +1,3 @@
-find_package(doctest REQUIRED)
-
 # Stands in for a test that this machine cannot run, so that CTest lists it as skipped.
 function(add_skipped_test name reason)
   add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "Skipped: ${reason}")
@@ -12,16 +10,26 @@ function(add_unittest name interpreter module)
   set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "\nOK \\(skipped=")
 endfunction()
 
+find_package(doctest QUIET)
+if(WIN32)
+  perpend_leave_out("the tests" "they need POSIX")
+  return()
+elseif(NOT doctest_FOUND)
+  perpend_leave_out("the tests" "doctest was not found")
+  return()
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp)
 add_executable(perpend_tests ${sources})
 perpend_target(perpend_tests)
+perpend_unity_build(perpend_tests 17)
 target_include_directories(perpend_tests PRIVATE .)
 target_link_libraries(perpend_tests PRIVATE perpend_objects perpend_problems doctest::doctest)
 # The tests' own code does little work, and compiles far sooner without optimization.
 target_compile_options(perpend_tests PRIVATE -O1)
 target_compile_definitions(perpend_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_precompile_headers(perpend_tests PRIVATE <doctest/doctest.h> <perpend/types.hpp> <random>)
-set_source_files_properties(support/main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON)
 
 # One CTest entry a file.
 file(GLOB features CONFIGURE_DEPENDS *_test.cpp)
@@ -35,7 +43,7 @@ add_subdirectory(petsc)
 
 # The command and the scripts are tested from outside, in Python. The first python3 on the PATH may be a private one
 # that does not see the system's packages.
-if(PERPEND_BUILD_APPS)
+if(TARGET perpend_command)
   foreach(candidate ${PERPEND_TEST_PYTHON} /usr/bin/python3 python3)
     execute_process(COMMAND ${candidate} -c "import numpy, scipy" RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
     if(NOT failed)
@@ -47,10 +55,6 @@ if(PERPEND_BUILD_APPS)
   get_target_property(reads_fclib perpend_command PERPEND_READS_FCLIB)
   if(PERPEND_REQUIRE_ALL_TESTS AND NOT python)
     message(FATAL_ERROR "The command's tests need NumPy and SciPy. Install them, or set PERPEND_TEST_PYTHON.")
-  elseif(PERPEND_REQUIRE_ALL_TESTS AND PERPEND_WITH_AMPL AND NOT reads_nl)
-    message(FATAL_ERROR "The AMPL Solver Library is missing. Install it, or set PERPEND_WITH_AMPL=OFF.")
-  elseif(PERPEND_REQUIRE_ALL_TESTS AND PERPEND_WITH_FCLIB AND NOT reads_fclib)
-    message(FATAL_ERROR "libfclib-dev is missing. Install it, or set PERPEND_WITH_FCLIB=OFF.")
   endif()
   file(GLOB features CONFIGURE_DEPENDS *_test.py)
   foreach(feature IN LISTS features)

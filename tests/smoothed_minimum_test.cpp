@@ -13,7 +13,8 @@ namespace perpend::test {
 namespace {
 
 constexpr std::array extremes{-1e150, -1.0, -1e-150, 0.0, 1e-150, 1.0, 1e150};
-constexpr std::array<std::array<double, 2>, 5> bounds{{{-0.5, inf}, {-inf, 0.7}, {-0.5, 0.7}, {-inf, inf}, {1, 1}}};
+constexpr std::array<std::array<double, 2>, 5> bound_pairs{
+    {{-0.5, inf}, {-inf, 0.7}, {-0.5, 0.7}, {-inf, inf}, {1, 1}}};
 
 template <class Function>
 doctest::Approx slope(double at, Function function) {
@@ -49,8 +50,8 @@ TEST_CASE("the derivatives match differences, for every kind of bound") {
     const double x = random.uniform(-2, 2);
     const double f = random.uniform(-2, 2);
     const double mu = random.uniform(0.05, 2);
-    const double lower = bounds[k % bounds.size()][0];
-    const double upper = bounds[k % bounds.size()][1];
+    const double lower = bound_pairs[k % bound_pairs.size()][0];
+    const double upper = bound_pairs[k % bound_pairs.size()][1];
     const HybridTerm phi = hybrid_phi(mu, x, f, lower, upper);
     CHECK(phi.a == slope(x, [&](double t) { return hybrid_phi(mu, t, f, lower, upper).value; }));
     CHECK(phi.b == slope(f, [&](double t) { return hybrid_phi(mu, x, t, lower, upper).value; }));

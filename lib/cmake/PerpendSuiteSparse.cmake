@@ -1,4 +1,5 @@
 # Provides SuiteSparse::AMD, CAMD, CHOLMOD and UMFPACK. Versions from 7.2 ship CMake configs; older ones do not.
+# CHOLMOD's also fails where the C compiler has no OpenMP, and the library is then found by name.
 foreach(component AMD CAMD CHOLMOD UMFPACK)
   if(NOT TARGET SuiteSparse::${component})
     find_package(${component} CONFIG QUIET)

@@ -7,12 +7,11 @@ find_package(nanobind 3.1 CONFIG REQUIRED)
 
 nanobind_add_module(perpend_python NOMINSIZE NB_SUPPRESS_WARNINGS src/conversions.cpp src/module.cpp)
 perpend_target(perpend_python)
+perpend_unity_build(perpend_python 2)
 target_link_libraries(perpend_python PRIVATE perpend_objects)
 set_target_properties(perpend_python PROPERTIES OUTPUT_NAME _core INSTALL_RPATH_USE_LINK_PATH ON)
-if(NOT APPLE)
-  # Nothing else is exported, so a libperpend.so in the same process never mixes with this copy.
-  target_link_options(perpend_python PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-endif()
+# Nothing else is exported, so a libperpend.so in the same process never mixes with this copy.
+perpend_export_only(perpend_python ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 install(TARGETS perpend_python LIBRARY DESTINATION perpend COMPONENT python EXCLUDE_FROM_ALL)
 
 # With the folder `python` of the build on PYTHONPATH, the package works uninstalled.

@@ -34,8 +34,8 @@ Stop smoothest_entropy_stage(const VerticalProblem& problem, Vector& x, const St
   scaled.apply(x, s);
   const double distance = problem.box().natural_residual(x, problem.blocks().least(s));
   const Frame frame(context.monitor);
-  const EntropyProblem smoothed{scaled, problem.blocks(), problem.box().lower, frame, 1e3 * distance};
-  return std::isnormal(smoothed.unit) ? run_entropy(smoothed, x, context) : Stop::unsuitable;
+  const EntropyProblem smoothest{scaled, problem.blocks(), problem.box().lower, frame, 1e3 * distance};
+  return std::isnormal(smoothest.unit) ? run_entropy(smoothest, x, context) : Stop::unsuitable;
 }
 
 Stop equivalent_lcp_stage(const VerticalProblem& problem, Vector& x, const StageContext& context) {
