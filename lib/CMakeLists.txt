@@ -1,4 +1,5 @@
 find_package(OpenMP COMPONENTS CXX)
+set(BLA_SIZEOF_INTEGER 4) # As src/linear/direct/lapack.hpp declares them.
 find_package(LAPACK REQUIRED)
 include(PerpendSuiteSparse)
 
@@ -24,7 +25,7 @@ perpend_gnu_options(perpend_objects -ffp-contract=off)
 # Rows of a few entries run slower through GCC's vectorized loops than through plain ones.
 file(GLOB short_row_sources src/linear/multigrid/*.cpp src/methods/multilevel/*.cpp src/linear/direct/supernodal_ldl.cpp
   src/linear/direct/panel.cpp src/linear/fill/*.cpp)
-if(NOT MSVC)
+if(NOT MSVC AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
   set_source_files_properties(${short_row_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 endif()
 # One unit for each layer. The sources above stay apart, which also keeps what is inlined into their loops from

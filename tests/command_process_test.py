@@ -9,10 +9,14 @@ import resource
 import select
 import signal
 import subprocess
+import sys
 import time
+import unittest
 from pathlib import Path
 
 from support.command import PERPEND, CommandTest, natural_residual, read_vector
+
+linux_only = unittest.skipUnless(sys.platform == "linux", "needs Linux's /proc, /dev/full and memory limits")
 
 
 def full_pipe():
@@ -31,6 +35,7 @@ def limited(kind, amount):
 
 
 class Process(CommandTest):
+    @linux_only
     def test_an_interrupt_returns_the_best_point(self):
         folder = self.generate("ball", 63)
         words = [PERPEND, "solve", folder, "--verbose", "--json", "--output", "x.mtx"]
@@ -70,10 +75,12 @@ class Process(CommandTest):
         self.assertEqual((self.here / "x.mtx").read_text(), "old")
         self.assertEqual(sorted(path.name for path in self.here.iterdir()), ["ball", "x.mtx"])
 
+    @linux_only
     def test_a_lost_report_is_an_error(self):
         with Path("/dev/full").open("w") as full:
             self.refused("solve", self.generate("ball", 3), "--json", stdout=full, saying="No space left")
 
+    @linux_only
     def test_out_of_memory(self):
         if b"__asan_init" in Path(PERPEND).read_bytes():
             self.skipTest("AddressSanitizer cannot start under a memory limit")

@@ -9,6 +9,7 @@ import unittest
 from pathlib import Path
 
 from support.command import PERPEND, ROOT
+from support.eigen import stand_in_for_eigen
 from support.pages import code_blocks, promised_output
 
 BUILD = Path(PERPEND).parent
@@ -47,10 +48,10 @@ class InstallTest(unittest.TestCase):
         run(*compiler, name, *self.pkg_config("--cflags", "--libs"), "-o", "program", cwd=self.here)
         self.assertEqual(run(self.here / "program"), promised_output(code))
 
-    def check_project(self, project, name, code):
+    def check_project(self, project, name, code, *options):
         (self.here / "CMakeLists.txt").write_text(project)
         (self.here / name).write_text(code)
-        run("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={self.prefix}", cwd=self.here)
+        run("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={self.prefix}", *options, cwd=self.here)
         run("cmake", "--build", "build", cwd=self.here)
         self.assertEqual(run(self.here / "build" / "obstacle"), promised_output(code))
 
@@ -69,6 +70,18 @@ class InstallTest(unittest.TestCase):
 
     def test_a_cmake_project(self):
         self.check_project(code_blocks("install.md", "cmake")[0], "obstacle.cpp", code_blocks("install.md", "cpp")[0])
+
+    def test_a_cmake_project_with_eigen_5(self):
+        package = stand_in_for_eigen(self.here / "eigen5", "5.0.1")
+        project = code_blocks("install.md", "cmake")[0]
+        # The stand-in is the one in use, and it would have refused a request for 3.4.
+        project += f"""
+            get_target_property(headers Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+            find_package(Eigen3 3.4 QUIET NO_MODULE NO_DEFAULT_PATH PATHS {package})
+            if(Eigen3_FOUND OR NOT headers STREQUAL "{package}/include")
+              message(FATAL_ERROR "The headers are ${{headers}}, and a request for 3.4 gives ${{Eigen3_DIR}}")
+            endif()"""
+        self.check_project(project, "obstacle.cpp", code_blocks("install.md", "cpp")[0], f"-DEigen3_DIR={package}")
 
     def test_a_cmake_project_in_c_alone(self):
         project = code_blocks("install.md", "cmake")[0].replace("CXX", "C").replace(".cpp", ".c")
