@@ -11,19 +11,25 @@ build_packages=(g++ cmake make libeigen3-dev libsuitesparse-dev libopenblas-dev 
 test_packages=(python3 python3-numpy python3-scipy)
 client_packages=(pkg-config gfortran clang-19)
 python_packages=(python3-dev python3-venv python3-numpy python3-scipy)
-lint_packages=(git clang-19 clang-format-19 clang-tidy-19 libomp-19-dev shellcheck python3 python3-venv)
+lint_packages=(git clang-19 clang-format-19 clang-tidy-22 libomp-19-dev shellcheck python3 python3-venv)
 petsc_packages=(libpetsc-real-dev openmpi-bin pkg-config)
 benchmark_packages=(libsiconos-numerics-dev time python3-venv)
 plot_packages=(python3-matplotlib)
 fuzz_packages=(clang-19 libclang-rt-19-dev libomp-19-dev)
+libcxx_packages=(clang-19 libc++-19-dev libc++abi-19-dev libomp-19-dev libfast-float-dev pkg-config)
+cross_packages=(g++-mingw-w64-x86-64-posix libfast-float-dev ninja-build python3-venv)
+python_cross_compiler=ziglang==0.17.0
+python_wheel_tools=(auditwheel==6.8.2 patchelf==0.19.3.0 scikit-build-core==1.1.2 wheel==0.48.0)
 python_binder=nanobind==3.1.0
 python_modeller=pyomo==6.11.0
 python_peer=piqp==0.6.4
 python_linters=(ruff==0.17.7 mypy==2.4.1)
 
+has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+
 # Installs those of the given packages that are missing. Without apt it names them and goes on.
 install_packages() {
-  if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+  if ! has_apt; then
     echo "This system has no apt. If a step below fails, install its equivalents of: $*" >&2
     return
   fi
@@ -51,13 +57,17 @@ install_petsc() {
   install_packages "libpetsc$(pkg-config --modversion PETSc | cut -d. -f1,2)-dev-examples"
 }
 
-# A compiler takes up to 1 GB on Eigen's templates, so memory limits the jobs as cores do.
+# A compiler takes up to 1.5 GB on Eigen's templates, so memory limits the jobs as cores do.
 job_count() {
-  local cores gigabytes
+  local cores kilobytes jobs
   cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
-  gigabytes=$(awk '/^MemAvailable/ { print int($2 / 1e6) }' /proc/meminfo 2>/dev/null || true)
-  gigabytes=${gigabytes:-$cores}
-  echo $((gigabytes < 1 ? 1 : gigabytes < cores ? gigabytes : cores))
+  if [[ -r /proc/meminfo ]]; then
+    kilobytes=$(awk '/^MemAvailable/ { print $2 }' /proc/meminfo)
+  else
+    kilobytes=$(sysctl -n hw.memsize 2>/dev/null | awk '{ printf "%d", $1 / 1024 }' || true)
+  fi
+  jobs=$((${kilobytes:-cores * 1500000} / 1500000))
+  echo $((jobs < 1 ? 1 : jobs < cores ? jobs : cores))
 }
 
 # Arguments go to CMake.
