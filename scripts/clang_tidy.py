@@ -17,6 +17,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 FILES_A_UNIT = 230
+# From version 22 on, its checks pass over system headers, which makes it five times as fast.
+CLANG_TIDY = "clang-tidy-22"
+# Debian installs omp.h for one version of Clang at a time, and the other scripts use 19.
+OPENMP_HEADERS = "/usr/lib/llvm-19/lib/clang/19/include"
 
 Flags = tuple[str, ...]
 
@@ -80,7 +84,8 @@ def tidy(files: list[Path], flags: Flags, reported: str) -> str:
     """Returns the findings in the files whose paths match `reported`."""
     with unit_of(files) as unit:
         options = ["--quiet", f"--config-file={ROOT / '.clang-tidy'}", f"--header-filter={reported}"]
-        run = subprocess.run(["clang-tidy-19", *options, unit, "--", "-w", *flags], capture_output=True, text=True)
+        words = [CLANG_TIDY, *options, unit, "--", "-w", *flags, f"-idirafter{OPENMP_HEADERS}"]
+        run = subprocess.run(words, capture_output=True, text=True)
     if len(files) > 1 and "[clang-diagnostic-error]" in run.stdout:
         apart = clashing(files, run.stdout)
         return tidy([file for file in files if file not in apart], flags, reported) + tidy(apart, flags, reported)

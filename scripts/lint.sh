@@ -3,7 +3,7 @@
 # Runs clang-format and clang-tidy on C++, ruff and mypy on Python, and shellcheck on shell scripts: on the given files
 # (headers too must be named), or else on all of the project's.
 #
-# clang-tidy spends most of its time in Eigen's headers, so files with the same flags are checked as one translation
+# clang-tidy spends most of its time parsing Eigen's headers, so files with the same flags are checked as one translation
 # unit. Hence keep file-local names distinct within a target, and leave no macro defined at the end of a source file.
 # A clash of names is no error: the later file moves to a unit of its own, and the first unit is checked twice.
 set -euo pipefail
