@@ -3,7 +3,7 @@
 # Takes the last commit by each of these routes, or by all, and solves a problem from the documentation with it:
 #   deb    builds the Debian package, installs it on this system, and removes it again
 #   fetch  FetchContent from a git URL, with no build type and with Boost hidden
-#   wheel  builds a wheel, and installs it in a clean environment
+#   wheel  scripts/build_wheel.sh, in a clean environment, where it must load no SuiteSparse or BLAS from the system
 #   git    pip install from a git URL, in a clean environment
 # Each route compiles the library, which is why CI leaves them out.
 set -euo pipefail
@@ -77,13 +77,13 @@ check_pip() {
   clean/bin/pip install --quiet "$1"
   clean/bin/pip list 2>/dev/null | grep -Ei '^(perpend|numpy|scipy) '
   test -f clean/lib/python3*/site-packages/perpend/py.typed
-  env -u PYTHONPATH -C "$source/tests" "$PWD/clean/bin/python" -B -m unittest python.{inputs,solving,threads}_test
+  env -u PYTHONPATH -C "$source/tests" "$PWD/clean/bin/python" -B -m unittest python.{friction,inputs,operator,quadratic,solving,threads}_test
 }
 
 check_wheel() {
-  "$(system_python)" -m venv builder
-  builder/bin/pip wheel --quiet --no-deps "$source"
+  "$source/scripts/build_wheel.sh" "$PWD"
   check_pip perpend-*.whl
+  env -u PYTHONPATH clean/bin/python "$source/tests/python/carried_libraries.py"
 }
 
 check_git() { check_pip "git+file://$source"; }
