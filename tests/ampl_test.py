@@ -12,6 +12,7 @@ from support.command import PERPEND, CommandTest, read_vector
 
 HEADER = "{}3 1 1 0\n 3 3 0 0 0\n {} 0 3 0 1 0\n 0 0\n {} 0 0\n 0 0 0 1\n 0 0 0 0 0\n 4 0\n 0 0\n 0 0 0 0 0\n"
 SOLUTION = [2, -1, 4]
+ROW_VALUES = [0, 0, -3]
 
 
 def model(nonlinear=False, binary=False):
@@ -47,10 +48,11 @@ class AmplTest(CommandTest):
                 self.nl.write_bytes(model(nonlinear, binary))
                 self.assertEqual(self.code(), 0)
                 words = self.sol.read_text().split("\n\nOptions\n")[1].split()
-                self.assertEqual(words[:8], ["3", "1", "1", "0", "3", "0", "3", "3"])
-                np.testing.assert_allclose([float(word) for word in words[8:11]], SOLUTION, atol=1e-8)
+                self.assertEqual(words[:8], ["3", "1", "1", "0", "3", "3", "3", "3"])
+                np.testing.assert_allclose([float(word) for word in words[8:14]], ROW_VALUES + SOLUTION, atol=1e-8)
                 report = json.loads(self.perpend("solve", "model.nl", "--json", "--output", "x.mtx").stdout)
                 self.assertEqual((report["status"], report["n"]), ("solved", 3))
+                self.assertEqual(report["attempts"][0]["method"] == "josephy-newton", nonlinear)
                 np.testing.assert_allclose(read_vector(self.here / "x.mtx"), SOLUTION, atol=1e-8)
 
     def test_solve_takes_a_start_and_reports_failure(self):

@@ -4,9 +4,11 @@ import logging
 import math
 import os
 import unittest
+from itertools import product
 
 import numpy as np
 from support.command import PERPEND
+from support.pages import code_blocks
 
 try:
     import pyomo.environ as pe
@@ -22,7 +24,8 @@ except ImportError:
 
 def run(model, **options):
     """Loads the point only if it is a solution."""
-    results = pe.SolverFactory("path", executable=PERPEND).solve(model, options=options, load_solutions=False)
+    solver = pe.SolverFactory("path", executable=PERPEND)
+    results = solver.solve(model, options=options, load_solutions=False, symbolic_solver_labels=True)
     if pe.check_optimal_termination(results):
         model.solutions.load_from(results)
     return results.solver
@@ -77,6 +80,40 @@ def kojshin(start):
     return m
 
 
+def exchange(price_first, incomes, gift=0):
+    """Two Cobb-Douglas traders own one good each. Prices are in the ratio 1 : 1.5, unless a gift breaks Walras' law."""
+    m = pe.ConcreteModel()
+    m.p = pe.Var(range(2), initialize=1)
+    shares = [[0.25, 0.75], [0.5, 0.5]]
+    income = m.p
+    if incomes:
+        income = m.income = pe.Var(range(2), initialize=1)
+        m.budget = pe.Constraint(range(2), rule=lambda m, h: m.income[h] == m.p[h])
+
+    def market(m, i):
+        sides = m.p[i] >= 0, 1 + gift * (i == 0) - sum(shares[h][i] * income[h] for h in range(2)) / m.p[i] >= 0
+        return complements(*(sides if price_first else reversed(sides)))
+
+    m.market = Complementarity(range(2), rule=market)
+    return m
+
+
+def fix_by_bounds(m):
+    m.p[0].bounds = 2, 2
+
+
+def fix_by_method(m):
+    m.p[0].fix(2)
+
+
+def fix_by_equation(m):
+    m.numeraire = pe.Constraint(expr=3 * m.p[0] == 6)
+
+
+# Whether the price comes first in its condition. Pyomo itself rejects a fixed variable in second place.
+WAYS_TO_FIX = [*product((fix_by_bounds, fix_by_equation), (False, True)), (fix_by_method, True)]
+
+
 def two_obstacles(side, multiplier):
     """Returns the model and its planted solution, which touches both obstacles."""
     wave = np.outer(np.sin(np.linspace(0, 2 * np.pi, side + 2)), np.sin(np.linspace(0, np.pi, side + 2)))
@@ -116,6 +153,11 @@ class PyomoTest(unittest.TestCase):
             self.solve(model)
             np.testing.assert_allclose(values(model.price), prices, atol=1e-8)
             self.assertAlmostEqual(values(model.flow) @ cost.ravel(), 153.675, places=5)
+
+    def test_the_manuals_example(self):
+        names = {"print": lambda price: None}
+        exec(code_blocks("ampl.md", "python")[0].replace("build/perpend", PERPEND), names)
+        self.assertAlmostEqual(names["model"].price.value, 4)
 
     def test_kojshin(self):
         solutions = np.array([[1, 0, 3, 0], [math.sqrt(6) / 2, 0, 0, 0.5]])
@@ -185,6 +227,63 @@ class PyomoTest(unittest.TestCase):
         self.assertIn("does not mention", self.solve(model))
         self.assertEqual(model.x.value, 2)
 
+    def test_side_inequalities_that_hold(self):
+        for function in (lambda x: x - 0.1, lambda x: x**2 - 0.01):
+            for bounds in [(None, 4), (0.3, None), (-1, 0.3), (0, 1)]:
+                model = scalar(function, start=1)
+                model.cap = pe.Constraint(expr=(bounds[0], 3 * model.x, bounds[1]))
+                self.assertIn("such as cap", self.solve(model))
+                self.assertAlmostEqual(model.x.value, 0.1)
+
+    def test_side_inequalities_that_fail(self):
+        for function, code in [(lambda x: x - 1, 200), (lambda x: x**3 - 1, 500)]:
+            for unit in (1e-9, 1, 1e9):
+                model = scalar(function, start=2)
+                model.loose = pe.Constraint(expr=model.x <= 7)
+                model.cap = pe.Constraint(expr=(-unit, unit * model.x, unit * 0.9999))
+                outcome = run(model)
+                self.assertEqual(outcome.id, code)
+                self.assertIn("side inequality cap", outcome.message)
+        model = scalar(lambda x: x - 1)
+        model.floor = pe.Constraint(expr=model.x >= 1.001)
+        self.assertIn("side inequality floor", run(model).message)
+
+    def test_a_side_inequality_chooses_among_solutions(self):
+        for function in (lambda x: 2 - x, lambda x: 4 - x**2):
+            model = scalar(function)
+            model.floor = pe.Constraint(expr=model.x >= 1)
+            self.solve(model)
+            self.assertAlmostEqual(model.x.value, 2)
+
+    def test_a_numeraire_is_fixed_in_any_way(self):
+        for (fix, price_first), incomes in product(WAYS_TO_FIX, (False, True)):
+            with self.subTest(fix=fix.__name__, price_first=price_first, incomes=incomes):
+                model = exchange(price_first, incomes)
+                fix(model)
+                self.solve(model)
+                np.testing.assert_allclose(values(model.p), [2, 3], rtol=1e-7)
+
+    def test_only_equal_bounds_drop_a_condition_that_fails(self):
+        for fix, price_first in WAYS_TO_FIX:
+            model = exchange(price_first, incomes=False, gift=0.1)
+            fix(model)
+            outcome = run(model)
+            self.assertEqual(outcome.id, 0 if fix is fix_by_bounds else 500)
+            self.assertEqual("equal lower and upper bounds" in outcome.message, fix is not fix_by_bounds)
+
+    def test_row_values_are_the_duals(self):
+        model, prices, cost = transport(elastic=True)
+        model.budget = pe.Constraint(expr=sum(model.price.values()) <= 1)
+        model.dual = pe.Suffix(direction=pe.Suffix.IMPORT)
+        self.solve(model)
+        margins = [model.dual[condition.c] for condition in model.profit.values()]
+        np.testing.assert_allclose(margins, (cost - prices).ravel(), atol=1e-8)
+        self.assertAlmostEqual(model.dual[model.budget], sum(prices) - 1)
+        self.assertAlmostEqual(model.dual[model.stock[0].bc], 0)
+
+    def test_the_count_of_unknowns_is_the_models_own(self):
+        self.assertIn(" 11 unknowns,", self.solve(transport(elastic=True)[0]))
+
     def test_unsolved_models(self):
         self.assertEqual(run(scalar(lambda x: -1 - x)).termination_condition, Termination.infeasible)
         self.assertEqual(run(scalar(lambda x: -1 - x**2)).id, 500)
@@ -198,8 +297,9 @@ class PyomoTest(unittest.TestCase):
         model.sum = pe.Constraint(expr=model.y[0] + model.y[1] == model.x)
         self.refused(model, "2 variable(s) but 1 equation(s)")
         model = scalar(lambda x: x - 1)
-        model.cap = pe.Constraint(expr=model.x**2 <= 4)
-        self.refused(model, "the inequality cap complements no variable")
+        model.y = pe.Var()
+        model.twice = pe.Constraint([1, 2], rule=lambda m, k: k * m.y == k * m.x)
+        self.refused(model, "give it equal lower and upper bounds")
         model = scalar(lambda x: x - 1)
         model.x.domain = pe.Integers
         self.refused(model, "integer variables")

@@ -80,7 +80,8 @@ Vector states_as_numbers(const std::vector<ContactState>& contacts) {
   return numbers;
 }
 
-Result solve_nl(const Arguments& arguments, const Options& options, bool verbose) {
+/// `variables` gets all of the file's, which are more than the report counts if the modelling system added some.
+Result solve_nl(const Arguments& arguments, const Options& options, bool verbose, Vector& variables) {
   for (const std::string flag : {"lower", "upper", "certificate"}) {
     if (arguments.has(flag)) throw UsageError("--" + flag + " does not apply to a .nl file");
   }
@@ -88,6 +89,7 @@ Result solve_nl(const Arguments& arguments, const Options& options, bool verbose
   if (const auto file = arguments.text("x0")) model.start = read_start(*file, model.start.size());
   const ModelSolution solution = solve_model(model, WatchedSolve(options, verbose).options());
   print_notes(solution.notes);
+  variables = solution.variables;
   return solution.result;
 }
 
@@ -106,14 +108,15 @@ int run_solve(const Arguments& arguments) {
       is_model || qp || friction ? ProblemFiles() : locate_problem(arguments.operands(), arguments);
   const bool verbose = arguments.has("verbose");
 
+  Vector variables;
   const Result result = [&] {
-    if (is_model) return solve_nl(arguments, options, verbose);
+    if (is_model) return solve_nl(arguments, options, verbose, variables);
     if (friction) return solve_friction(*friction, arguments, options, verbose);
     return qp ? solve_qp(*qp, arguments, options, verbose) : solve_stored(files, arguments, options, verbose);
   }();
 
   if (verbose) std::fputs(attempts_text(result).c_str(), stderr);
-  if (const auto file = arguments.text("output")) write_vector(*file, result.x);
+  if (const auto file = arguments.text("output")) write_vector(*file, is_model ? variables : result.x);
   if (const auto file = arguments.text("multipliers")) write_vector(*file, result.multipliers);
   if (const auto file = arguments.text("velocities")) write_vector(*file, result.velocities);
   if (const auto file = arguments.text("contacts")) write_vector(*file, states_as_numbers(result.contacts));

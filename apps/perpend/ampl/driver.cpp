@@ -47,13 +47,15 @@ std::string solve_message(const ModelSolution& solution) {
 std::string sol_text(const NlModel& model, const ModelSolution& solution) {
   const std::vector<long> options = model.header_options.empty() ? std::vector<long>{1, 1, 0} : model.header_options;
   const bool has_tolerance = options.size() >= 2 && options[1] == 3;
-  const Vector& x = solution.result.x;
+  const Vector& x = solution.variables;
   // The counts are of constraints, dual values, variables and primal values.
-  std::string text = fmt::format("{}\nOptions\n{}\n{}\n{}\n0\n{}\n{}\n", solve_message(solution),
+  std::string text = fmt::format("{}\nOptions\n{}\n{}\n{}\n{}\n{}\n{}\n", solve_message(solution),
                                  options.size() + (has_tolerance ? 2 : 0), fmt::join(options, "\n"),
-                                 model.constraints.size(), x.size(), x.size());
+                                 model.constraints.size(), solution.row_values.size(), x.size(), x.size());
   if (has_tolerance) text += fmt::format("{}\n", model.bound_tolerance);
-  for (const double value : x) fmt::format_to(std::back_inserter(text), "{}\n", value);
+  for (const Vector* values : {&solution.row_values, &x}) {
+    for (const double value : *values) fmt::format_to(std::back_inserter(text), "{}\n", value);
+  }
   return text + fmt::format("objno 0 {}\n", result_code(solution.result.status));
 }
 

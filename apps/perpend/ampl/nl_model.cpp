@@ -56,8 +56,12 @@ class AslReader {
   [[nodiscard]] NlModel describe() const {
     NlModel model{.lower = lower_, .upper = upper_, .start = start_, .linear_terms = linear_terms_};
     for (int i = 0; i < info_.n_con_; ++i) {
-      model.constraints.push_back({row_lower_[i], row_upper_[i], info_.cvar_ != nullptr ? info_.cvar_[i] - 1 : -1,
-                                   is_constant(expressions().con_de_[i])});
+      const expr_n* constant = as_number(expressions().con_de_[i].e);
+      model.constraints.push_back({.lower = row_lower_[i],
+                                   .upper = row_upper_[i],
+                                   .complement = info_.cvar_ != nullptr ? info_.cvar_[i] - 1 : -1,
+                                   .linear = constant != nullptr,
+                                   .constant = constant != nullptr ? constant->v : 0});
     }
     model.nonlinear_variables = std::max(info_.nlvc_, info_.nlvo_);
     model.integer_variables = info_.nbv_ + info_.niv_ + info_.nlvbi_ + info_.nlvci_ + info_.nlvoi_;
@@ -87,9 +91,10 @@ class AslReader {
  private:
   [[nodiscard]] const Edag1info& expressions() const { return reinterpret_cast<const ASL_fg*>(asl_)->I; }
 
-  static bool is_constant(const cde& body) {
-    constexpr int number_opcode = 80;
-    return body.e->op == r_ops_ASL[number_opcode];
+  /// Null for any other expression. The function tells, since the opcodes differ between the library's versions.
+  static const expr_n* as_number(const expr* expression) {
+    const auto* number = reinterpret_cast<const expr_n*>(expression);
+    return number->op == &f_OPNUM_ASL ? number : nullptr;
   }
 
   /// The library allocates whatever the header asks for.

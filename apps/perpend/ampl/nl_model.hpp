@@ -15,6 +15,7 @@ struct NlConstraint {
   double upper = 0;
   int complement = -1;
   bool linear = true;
+  double constant = 0;  ///< Of a linear body.
 
   [[nodiscard]] bool is_equation() const { return complement < 0 && lower == upper; }
 };

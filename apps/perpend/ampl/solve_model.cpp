@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <perpend/solve.hpp>
 
@@ -11,24 +12,20 @@
 namespace perpend::command {
 namespace {
 
+constexpr int brief_iterations = 300;
+
 Vector values_at(const NlModel& model, const SquareForm& form, const Vector& z) {
-  return form.rows * (model.bodies(form.base + form.columns * z) - form.right_sides);
+  return form.rows * (model.bodies(form.base + form.columns * z) - form.right_sides) - form.offsets;
 }
 
 SparseMatrix square_part(const SquareForm& form, const SparseMatrix& jacobian) {
   return form.rows * SparseMatrix(jacobian * form.columns);
 }
 
-Vector in_square_form(const SquareForm& form, const Vector& x) {
-  Vector z(form.unknowns.size());
-  std::ranges::transform(form.unknowns, z.begin(), [&](int j) { return x[j]; });
-  return z;
-}
-
 Vector all_variables(const NlModel& model, const SquareForm& form, const Vector& z) {
   Vector x = form.base + form.columns * z;
   const Vector bodies = model.bodies(x);
-  for (const auto& [variable, equation, coefficient] : form.carriers) {
+  for (const auto& [variable, equation, coefficient, owner] : form.carriers) {
     const double value = (form.right_sides[equation] - bodies[equation]) / coefficient;
     x[variable] = std::isfinite(value) ? value : 0;
   }
@@ -42,59 +39,118 @@ Options remaining(Options options, const Result& first) {
   return options;
 }
 
-/// A variable that is paired with an equation may have bounds. They guide the solve, but do not excuse the equation.
-/// If they lead it astray, it runs again without them.
-template <class Problem>
-Result solve_with_equations(Problem& problem, const NlModel& model, const SquareForm& form, const Options& options) {
-  const Vector lower = problem.lower = in_square_form(form, model.lower);
-  const Vector upper = problem.upper = in_square_form(form, model.upper);
-  Result result = solve(problem, in_square_form(form, model.start), options);
-  for (int k = 0; k < lower.size(); ++k) {
-    if (!model.constraints[form.constraints[k]].is_equation()) continue;
-    problem.lower[k] = -INFINITY;
-    problem.upper[k] = INFINITY;
+Lcp linear_problem(const NlModel& model, const SquareForm& form) {
+  return {square_part(form, model.linear_terms), values_at(model, form, Vector::Zero(form.columns.cols())), form.lower,
+          form.upper};
+}
+
+Mcp nonlinear_problem(const NlModel& model, const SquareForm& form) {
+  return {
+      .function = [&](const Vector& z, Vector& f) { f = values_at(model, form, z); },
+      .jacobian = [&](const Vector& z,
+                      SparseMatrix& J) { J = square_part(form, model.jacobian(form.base + form.columns * z)); },
+      .lower = form.lower,
+      .upper = form.upper,
+  };
+}
+
+/// Says why row k of the strict form can fail at a solution of the square one.
+std::string unmet_row_text(const NlModel& model, const SquareForm& strict, Eigen::Index k) {
+  const NlConstraint& row = model.constraints[strict.constraints[k]];
+  const std::string name = model.constraint_name(strict.constraints[k]);
+  if (row.is_equation() && k < std::ssize(strict.unknowns)) {
+    return fmt::format(
+        "No point was found that meets the constraint {} within the bounds of the variable {}. Try another start, or "
+        "state the pair as a complementarity condition.",
+        name, model.variable_name(strict.unknowns[k]));
   }
+  if (row.is_equation() || row.complement >= 0) {
+    return fmt::format("The model has more equations than variables, and no solution was found that meets {} too. {}.",
+                       name, how_to_fix_a_variable);
+  }
+  return fmt::format(
+      "No solution was found that meets the side inequality {}. If it is meant to bind, let it complement a variable "
+      "of its own, such as its price.",
+      name);
+}
+
+void add_cost(Result& result, const Result& other) {
+  result.iterations += other.iterations;
+  result.factorizations += other.factorizations;
+  result.seconds += other.seconds;
+  result.attempts.insert(result.attempts.end(), other.attempts.begin(), other.attempts.end());
+}
+
+/// Solves the square form, and judges the answer by the strict one. If that fails, it solves the strict one too.
+template <class Problem>
+Result solve_forms(Problem (*problem_of)(const NlModel&, const SquareForm&), const NlModel& model,
+                   const SquareForm& form, const Options& options) {
+  Result result = solve(problem_of(model, form), in_square_form(form, model.start), options);
   const bool stalled = result.status == Status::stalled;
-  if (!(result.solved() || stalled) || (problem.lower == lower && problem.upper == upper)) return result;
-  const Verdict verdict = check(problem, result.x, options.tolerance);
+  if (!result.solved() && !stalled) return result;
+  const SquareForm strict = make_strict(model, form);
+  if (form.side_constraints.empty() && strict.lower == form.lower && strict.upper == form.upper) return result;
+
+  const Problem problem = problem_of(model, strict);
+  const auto within_bounds = [&](const Vector& x) {
+    return in_square_form(strict, x.cwiseMax(model.lower).cwiseMin(model.upper));
+  };
+  const Vector first = within_bounds(form.columns * result.x);
+  const Verdict verdict = check(problem, first, options.tolerance);
   if (verdict.solved && !stalled) return result;
 
-  const Vector start = stalled ? in_square_form(form, model.start).cwiseMax(lower).cwiseMin(upper) : result.x;
-  const Result unbounded = solve(problem, start, remaining(options, result));
-  result.iterations += unbounded.iterations;
-  result.factorizations += unbounded.factorizations;
-  result.seconds += unbounded.seconds;
-  result.attempts.insert(result.attempts.end(), unbounded.attempts.begin(), unbounded.attempts.end());
-  const Vector clipped = unbounded.x.cwiseMax(lower).cwiseMin(upper);
-  if (const Verdict second = check(problem, clipped, options.tolerance); second.solved) {
+  // A side constraint that fails is usually a fault of the model, which does not merit the whole search.
+  Options rest = remaining(options, result);
+  const bool brief = !form.side_constraints.empty() && rest.max_iterations.value_or(INT_MAX) > brief_iterations;
+  if (brief) rest.max_iterations = brief_iterations;
+  const Result second = solve(problem, stalled ? within_bounds(model.start) : first, rest);
+  add_cost(result, second);
+  const Vector clipped = within_bounds(strict.columns * second.x);
+  if (const Verdict again = check(problem, clipped, options.tolerance); again.solved) {
     result.status = Status::solved;
-    result.x = clipped;
-    result.residual = second.residual;
-    result.method = unbounded.method;
-    result.message = unbounded.message;
+    result.x = clipped.head(result.x.size());
+    result.residual = again.residual;
+    result.method = second.method;
+    result.message = second.message;
     return result;
   }
-  result.status = unbounded.status == Status::interrupted ? Status::interrupted : Status::stalled;
-  if (stalled) return result;
+  // Every solution of the model solves the strict form, so a proof that it has none carries over.
+  const bool gave_up = second.solved() || second.status == Status::evaluation_error ||
+                       (brief && second.status == Status::iteration_limit);
+  result.status = gave_up ? Status::stalled : second.status;
+  if (stalled) {
+    if (result.status != Status::stalled) result.message = second.message;
+    return result;
+  }
   result.residual = verdict.residual;
-  result.message = fmt::format(
-      "No point was found that meets the constraint {} within the bounds of the variable {}. Try another start, or "
-      "state the pair as a complementarity condition.",
-      model.constraint_name(form.constraints[verdict.worst]), model.variable_name(form.unknowns[verdict.worst]));
+  result.message = unmet_row_text(model, strict, verdict.worst);
   return result;
 }
 
 Result solve_square(const NlModel& model, const SquareForm& form, const Options& options) {
-  if (std::ranges::all_of(model.constraints, &NlConstraint::linear)) {
-    Lcp problem{square_part(form, model.linear_terms), values_at(model, form, Vector::Zero(form.columns.cols()))};
-    return solve_with_equations(problem, model, form, options);
+  if (std::ranges::all_of(model.constraints, &NlConstraint::linear))
+    return solve_forms(linear_problem, model, form, options);
+  return solve_forms(nonlinear_problem, model, form, options);
+}
+
+Vector without_carriers(const SquareForm& form, const Vector& x) {
+  std::vector<bool> is_carrier(x.size(), false);
+  for (const Carrier& carrier : form.carriers) is_carrier[carrier.variable] = true;
+  Vector own(x.size() - std::ssize(form.carriers));
+  for (Eigen::Index j = 0, k = 0; j < x.size(); ++j) {
+    if (!is_carrier[j]) own[k++] = x[j];
   }
-  Mcp problem{
-      .function = [&](const Vector& z, Vector& f) { f = values_at(model, form, z); },
-      .jacobian = [&](const Vector& z,
-                      SparseMatrix& J) { J = square_part(form, model.jacobian(form.base + form.columns * z)); },
-  };
-  return solve_with_equations(problem, model, form, options);
+  return own;
+}
+
+Vector row_values_at(const NlModel& model, const Vector& x) {
+  Vector values = model.bodies(x);
+  for (int i = 0; i < values.size(); ++i) {
+    const NlConstraint& row = model.constraints[i];
+    const double nearer = values[i] - row.lower <= row.upper - values[i] ? row.lower : row.upper;
+    if (row.complement < 0 && std::isfinite(nearer)) values[i] -= nearer;
+  }
+  return values.allFinite() ? values : Vector();
 }
 
 /// Pyomo lets a variable have a bound that its condition does not mention. As with PATH, the bound then counts.
@@ -104,7 +160,7 @@ void note_unstated_bound(const NlModel& model, const SquareForm& form, ModelSolu
   for (int k = 0; k < z.size(); ++k) {
     const NlConstraint& row = model.constraints[form.constraints[k]];
     const int j = row.complement;
-    if (j < 0 || model.lower[j] == model.upper[j]) continue;
+    if (j < 0 || form.lower[k] == form.upper[k]) continue;
     const bool reversed = (z[k] == model.upper[j] && f[k] < row.lower) || (z[k] == model.lower[j] && f[k] > row.upper);
     if (!reversed) continue;
     solution.notes.push_back(fmt::format("{} is on a bound that {} does not mention, so that condition changes sign",
@@ -119,8 +175,14 @@ ModelSolution solve_model(const NlModel& model, const Options& options) {
   const SquareForm form = make_square(model);
   ModelSolution solution{.result = solve_square(model, form, options)};
   if (model.has_objective) solution.notes.emplace_back("the objective is ignored");
+  if (const std::vector<int>& sides = form.side_constraints; !sides.empty()) {
+    solution.notes.push_back(fmt::format("{} side constraint(s), such as {}, must hold without a variable of their own",
+                                         sides.size(), model.constraint_name(sides.front())));
+  }
   if (solution.result.solved()) note_unstated_bound(model, form, solution);
-  solution.result.x = all_variables(model, form, solution.result.x);
+  solution.variables = all_variables(model, form, solution.result.x);
+  solution.row_values = row_values_at(model, solution.variables);
+  solution.result.x = without_carriers(form, solution.variables);
   solution.result.f = solution.result.certificate = Vector();
   return solution;
 }

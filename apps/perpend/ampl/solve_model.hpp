@@ -9,7 +9,11 @@
 namespace perpend::command {
 
 struct ModelSolution {
-  Result result{};  ///< Its x holds all of the model's variables; its f and certificate are empty.
+  /// Its x holds the model's own variables, which are all but the carriers. Its f and certificate are empty.
+  Result result{};
+  Vector variables{};  ///< All of them, in the file's order.
+  /// Of each constraint: a condition's body, or any other's less its nearer bound. Empty where they are not finite.
+  Vector row_values{};
   std::vector<std::string> notes{};
 };
 

@@ -37,15 +37,12 @@ std::vector<int> stated_partners(const NlModel& model) {
   std::vector<int> partners(model.lower.size(), -1);
   for (int i = 0; i < std::ssize(model.constraints); ++i) {
     const NlConstraint& row = model.constraints[i];
-    if (row.complement >= 0) {
-      if (partners[row.complement] >= 0)
-        refuse_model(fmt::format("{} and {} both complement the variable {}",
-                                 model.constraint_name(partners[row.complement]), model.constraint_name(i),
-                                 model.variable_name(row.complement)));
-      partners[row.complement] = i;
-    } else if (!row.is_equation() && (std::isfinite(row.lower) || std::isfinite(row.upper))) {
-      refuse_model(fmt::format("the inequality {} complements no variable", model.constraint_name(i)));
-    }
+    if (row.complement < 0) continue;
+    if (partners[row.complement] >= 0)
+      refuse_model(fmt::format("{} and {} both complement the variable {}",
+                               model.constraint_name(partners[row.complement]), model.constraint_name(i),
+                               model.variable_name(row.complement)));
+    partners[row.complement] = i;
   }
   return partners;
 }
@@ -53,7 +50,11 @@ std::vector<int> stated_partners(const NlModel& model) {
 class FormBuilder {
  public:
   explicit FormBuilder(const NlModel& model)
-      : model_(model), partners_(stated_partners(model)), used_(model.constraints.size(), false) {
+      : model_(model),
+        partners_(stated_partners(model)),
+        used_(model.constraints.size(), false),
+        lower_(model.lower),
+        upper_(model.upper) {
     form_.base.setZero(model.lower.size());
     form_.right_sides.setZero(std::ssize(model.constraints));
   }
@@ -70,12 +71,20 @@ class FormBuilder {
     }
     std::vector<int> equations;
     for (int i = 0; i < std::ssize(used_); ++i) {
-      if (!model_.constraints[i].is_equation()) continue;
-      form_.right_sides[i] = model_.constraints[i].lower;
-      if (!used_[i]) equations.push_back(i);
+      const NlConstraint& row = model_.constraints[i];
+      if (row.is_equation()) {
+        form_.right_sides[i] = row.lower;
+        if (!used_[i]) equations.push_back(i);
+      } else if (row.complement < 0 && (std::isfinite(row.lower) || std::isfinite(row.upper))) {
+        form_.side_constraints.push_back(i);
+      }
     }
+    if (equations.size() > variables.size()) set_aside_surplus(variables.size(), equations);
     require_balance(variables, equations);
     pair_up(variables, equations);
+    form_.offsets.setZero(form_.rows.rows());
+    form_.lower = in_square_form(form_, lower_);
+    form_.upper = in_square_form(form_, upper_);
     return form_;
   }
 
@@ -92,15 +101,61 @@ class FormBuilder {
     const double coefficient = terms.coeff(equation, j);
     if (owner < 0 || !model_.constraints[equation].is_equation() || used_[equation] || coefficient == 0) return false;
     used_[equation] = true;
-    form_.carriers.push_back({j, equation, coefficient});
+    form_.carriers.push_back({j, equation, coefficient, owner});
     combinations_.emplace_back(owner, equation, -terms.coeff(condition, j) / coefficient);
     return true;
   }
 
+  /// Fixing a complemented variable, such as a numeraire, leaves an equation too many. By Walras' law one is redundant.
+  void set_aside_surplus(std::size_t variables, std::vector<int>& equations) {
+    const SparseMatrix by_row = model_.linear_terms.transpose();
+    std::vector<bool> surplus(used_.size(), variables == 0);
+    for (const int i : equations) {
+      if (fix_by_equation(by_row, i)) surplus[i] = true;
+    }
+    for (const Carrier& carrier : form_.carriers) {
+      if (const int i = equation_of_fixed_condition(by_row, carrier); i >= 0) surplus[i] = true;
+    }
+    std::vector<int> kept;
+    std::size_t spare = equations.size() - variables;
+    for (const int i : equations) {
+      const bool aside = surplus[i] && spare > 0;
+      spare -= aside ? 1 : 0;
+      (aside ? form_.side_constraints : kept).push_back(i);
+    }
+    equations = kept;
+  }
+
+  [[nodiscard]] bool has_one_term(const SparseMatrix& by_row, int i) const {
+    return model_.constraints[i].linear && by_row.col(i).nonZeros() == 1;
+  }
+
+  /// If the equation holds only a complemented variable, fixes that, which suspends its condition.
+  bool fix_by_equation(const SparseMatrix& by_row, int i) {
+    if (!has_one_term(by_row, i)) return false;
+    const SparseMatrix::InnerIterator term(by_row, i);
+    const int j = term.index();
+    const double value = (model_.constraints[i].lower - model_.constraints[i].constant) / term.value();
+    if (partners_[j] < 0 || !std::isfinite(value)) return false;
+    lower_[j] = upper_[j] = std::clamp(value, model_.lower[j], model_.upper[j]);
+    return true;
+  }
+
+  /// For complements(p >= 0, F >= 0) with p fixed, Pyomo writes a constant that complements a new variable v, and the
+  /// equation v = F. Returns that equation, or -1.
+  [[nodiscard]] int equation_of_fixed_condition(const SparseMatrix& by_row, const Carrier& carrier) const {
+    const SparseMatrix& terms = model_.linear_terms;
+    const bool constant = has_one_term(by_row, carrier.equation) && has_one_term(by_row, partners_[carrier.owner]);
+    if (!constant || terms.col(carrier.owner).nonZeros() != 1) return -1;
+    return SparseMatrix::InnerIterator(terms, carrier.owner).index();
+  }
+
   void require_balance(const std::vector<int>& variables, const std::vector<int>& equations) const {
     if (variables.size() == equations.size()) return;
-    const std::string example = variables.size() > equations.size() ? model_.variable_name(variables.back())
-                                                                    : model_.constraint_name(equations.back());
+    const std::string example = variables.size() > equations.size()
+                                    ? model_.variable_name(variables.back())
+                                    : fmt::format("{}. Drop any equation that the others imply. {}",
+                                                  model_.constraint_name(equations.back()), how_to_fix_a_variable);
     refuse_model(
         fmt::format("outside its complementarity conditions it has {} variable(s) but {} equation(s), such as {}",
                     variables.size(), equations.size(), example));
@@ -135,6 +190,7 @@ class FormBuilder {
   std::vector<int> partners_;
   std::vector<bool> used_;  ///< Whether an equation defines a carrier.
   Triplets combinations_;   ///< The weights of the constraints in each variable's F.
+  Vector lower_, upper_;
   SquareForm form_;
 };
 
@@ -143,6 +199,48 @@ class FormBuilder {
 SquareForm make_square(const NlModel& model) {
   check_variables(model);
   return FormBuilder(model).build();
+}
+
+SquareForm make_strict(const NlModel& model, SquareForm form) {
+  std::vector<double> lower;
+  std::vector<double> upper;
+  for (int k = 0; k < std::ssize(form.unknowns); ++k) {
+    const bool free = model.constraints[form.constraints[k]].is_equation();
+    lower.push_back(free ? -INFINITY : model.lower[form.unknowns[k]]);
+    upper.push_back(free ? INFINITY : model.upper[form.unknowns[k]]);
+  }
+  std::vector<double> offsets(lower.size(), 0);
+  Triplets further_rows;
+  const auto add_row = [&](int i, double offset, double least, double most) {
+    further_rows.emplace_back(static_cast<int>(offsets.size()), i, 1);
+    form.constraints.push_back(i);
+    offsets.push_back(offset);
+    lower.push_back(least);
+    upper.push_back(most);
+  };
+  for (const int i : form.side_constraints) {
+    const NlConstraint& row = model.constraints[i];
+    if (row.is_equation()) {
+      add_row(i, 0, -INFINITY, INFINITY);
+      continue;
+    }
+    if (std::isfinite(row.lower)) add_row(i, row.lower, 0, INFINITY);
+    if (std::isfinite(row.upper)) add_row(i, row.upper, -INFINITY, 0);
+  }
+  const auto size = std::ssize(offsets);
+  form.rows.conservativeResize(size, form.rows.cols());
+  form.rows += assembled(size, form.rows.cols(), further_rows);
+  form.columns.conservativeResize(form.columns.rows(), size);
+  form.offsets = Vector::Map(offsets.data(), size);
+  form.lower = Vector::Map(lower.data(), size);
+  form.upper = Vector::Map(upper.data(), size);
+  return form;
+}
+
+Vector in_square_form(const SquareForm& form, const Vector& x) {
+  Vector z = Vector::Zero(form.columns.cols());
+  std::ranges::transform(form.unknowns, z.begin(), [&](int j) { return x[j]; });
+  return z;
 }
 
 }  // namespace perpend::command
