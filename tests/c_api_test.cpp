@@ -136,6 +136,43 @@ TEST_CASE("a C Jacobian's values land in the caller's order, and differences can
   }
 }
 
+TEST_CASE("a C Jacobian may change its pattern from call to call") {
+  // F = (x0 - 1 - max(x1 - 1, 0), x1 - 3), whose coupling is absent at the start.
+  const auto function = [](int, const double* x, double* f, void*) {
+    f[0] = x[0] - 1 - std::max(x[1] - 1, 0.0);
+    f[1] = x[1] - 3;
+    return 0;
+  };
+  const auto jacobian = [](int, const double* x, int* entries, const int** starts, const int** indices,
+                           const double** values, void* data) {
+    RawMatrix& raw = *static_cast<RawMatrix*>(data);
+    raw = {mat({{1, x[1] > 1 ? -1.0 : 0.0}, {0, 1}}).pruned(), raw.format};
+    *entries = raw.entries();
+    *starts = raw.starts.data();
+    *indices = raw.indices.data();
+    *values = raw.values.data();
+    return 0;
+  };
+  const Handle solver = make_handle();
+  for (const int format : c_formats) {
+    RawMatrix raw(mat({{1}}), format);
+    REQUIRE(perpend_set_mcp_any_pattern(solver.get(), 2, format, function, jacobian, &raw, {}, {}) == PERPEND_OK);
+    check_c_solution(solver, vec({3, 3}));
+    CHECK(raw.entries() == 6);
+  }
+  const char* text = nullptr;
+  REQUIRE(perpend_get_text(solver.get(), "method", &text) == PERPEND_OK);
+  CHECK(std::string(text) == "josephy-newton");
+  check_c_refusal(solver, perpend_get_text(solver.get(), "colour", &text), "unknown text");
+
+  check_c_refusal(solver, perpend_set_mcp_any_pattern(solver.get(), 2, 9, function, jacobian, {}, {}, {}), "format");
+  check_c_refusal(solver, perpend_set_mcp_any_pattern(solver.get(), 2, 0, function, {}, {}, {}, {}),
+                  "jacobian is NULL");
+  RawMatrix other_base(mat({{1}}), PERPEND_CSC_ONE_BASED);
+  REQUIRE(perpend_set_mcp_any_pattern(solver.get(), 2, 0, function, jacobian, &other_base, {}, {}) == PERPEND_OK);
+  check_c_refusal(solver, perpend_solve(solver.get(), nullptr, Vector(2).data()), "in the Jacobian, starts[0]");
+}
+
 TEST_CASE("the C interface refuses bad arrays by name, and keeps its problem") {
   const Handle solver = make_handle();
   const Lcp problem{mat({{2, 0}, {0, 4}}), vec({-2, -2})};

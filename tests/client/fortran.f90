@@ -23,6 +23,21 @@ contains
     slopes = merge(0, 1, c_associated(data))
   end function
 
+  integer(c_int) function diagonal(n, x, entries, starts, indices, values, data) bind(c)
+    integer(c_int), value :: n
+    real(c_double), intent(in) :: x(n)
+    integer(c_int), intent(out) :: entries
+    type(c_ptr), intent(out) :: starts, indices, values
+    type(c_ptr), value :: data
+    integer(c_int), target, save :: places(3) = [1, 2, 3]
+    real(c_double), target, save :: kept(2)
+    entries = n
+    starts = c_loc(places)
+    indices = c_loc(places)
+    values = c_loc(kept)
+    diagonal = slopes(n, x, kept, data)
+  end function
+
   integer(c_int) function impatient(iteration, residual, seconds, data) bind(c)
     integer(c_int), value :: iteration
     real(c_double), value :: residual, seconds
@@ -38,6 +53,7 @@ program fortran
   real(dp), target :: volume = 8
   real(dp) :: x(2), f(3), residual = -1
   type(c_ptr) :: solver
+  character(:), allocatable :: text
 
   solver = perpend_create()
   if (index(perpend_version(), '.') < 2) error stop 'version'
@@ -66,6 +82,11 @@ program fortran
   call expect(perpend_solve(solver, [50._dp, 50._dp], x), PERPEND_INTERRUPTED)
   call expect(perpend_set_progress(solver, data=c_null_ptr), PERPEND_OK)
   call solves_to([2._dp, 2._dp])
+  call expect(perpend_set_mcp_any_pattern(solver, 2, csr, cubes, diagonal, c_loc(volume), lower=[1._dp, 3._dp]), &
+              PERPEND_OK)
+  call solves_to([2._dp, 3._dp])
+  call expect(perpend_get_text(solver, 'status', text), PERPEND_OK)
+  if (text /= 'solved') error stop 'status'
 
   call expect(perpend_set_qp(solver, 2, csr, 2, [1, 2, 3], [1, 2], [1._dp, 1._dp], [-1._dp, 2._dp]), PERPEND_OK)
   call expect(perpend_set_hints(solver, 2, 2, real([0, 5, 0, 5], dp), [0, 1], modes=0), PERPEND_OK)

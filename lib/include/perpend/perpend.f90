@@ -19,6 +19,15 @@ module perpend
       type(c_ptr), value :: data
     end function
 
+    integer(c_int) function perpend_matrix_function(n, x, entries, starts, indices, values, data) bind(c)
+      import
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: x(n)
+      integer(c_int), intent(out) :: entries
+      type(c_ptr), intent(out) :: starts, indices, values
+      type(c_ptr), value :: data
+    end function
+
     integer(c_int) function perpend_progress(iteration, residual, seconds, data) bind(c)
       import
       integer(c_int), value :: iteration
@@ -70,6 +79,16 @@ module perpend
       integer(c_int), intent(in), optional :: starts(*), indices(*)
       procedure(perpend_function) :: function
       procedure(perpend_function), optional :: jacobian
+      real(c_double), intent(in), optional :: lower(*), upper(*)
+    end function
+
+    integer(c_int) function perpend_set_mcp_any_pattern(solver, n, format, function, jacobian, data, lower, &
+                                                        upper) bind(c)
+      import
+      type(c_ptr), value :: solver, data
+      integer(c_int), value :: n, format
+      procedure(perpend_function) :: function
+      procedure(perpend_matrix_function) :: jacobian
       real(c_double), intent(in), optional :: lower(*), upper(*)
     end function
 
@@ -228,6 +247,23 @@ contains
       end function
     end interface
     perpend_get_number = in_c(solver, terminated(name), value)
+  end function
+
+  integer(c_int) function perpend_get_text(solver, name, text)
+    type(c_ptr), intent(in) :: solver
+    character(*), intent(in) :: name
+    character(:), allocatable, intent(inout) :: text
+    type(c_ptr) :: pointer
+    interface
+      integer(c_int) function in_c(solver, name, text) bind(c, name='perpend_get_text')
+        import
+        type(c_ptr), value :: solver
+        character(kind=c_char), intent(in) :: name(*)
+        type(c_ptr), intent(out) :: text
+      end function
+    end interface
+    perpend_get_text = in_c(solver, terminated(name), pointer)
+    if (perpend_get_text == PERPEND_OK) text = fortran_string(pointer)
   end function
 
   integer(c_int) function perpend_get_vector(solver, name, size, values)

@@ -41,6 +41,9 @@ typedef struct perpend_solver perpend_solver;
 /* Writes F(x), the Jacobian's values or an operator's product to `out`, which arrives zero. NaN or infinity in F means
  * that x lies outside its domain. Return 0; anything else ends the solve with PERPEND_CALLBACK_FAILED. */
 typedef int (*perpend_function)(int n, const double* x, double* out, void* data);
+/* Points its four results at the Jacobian's arrays, which must last until the next callback. It returns likewise. */
+typedef int (*perpend_matrix_function)(int n, const double* x, int* entries, const int** starts, const int** indices,
+                                       const double** values, void* data);
 /* Called after every iteration. Return 0; anything else ends the solve with PERPEND_INTERRUPTED. */
 typedef int (*perpend_progress)(int iteration, double residual, double seconds, void* data);
 
@@ -77,6 +80,10 @@ PERPEND_API int perpend_set_vlcp(perpend_solver* solver, int n, const int* block
 PERPEND_API int perpend_set_mcp(perpend_solver* solver, int n, int format, int entries, const int* starts,
                                 const int* indices, perpend_function function, perpend_function jacobian, void* data,
                                 const double* lower, const double* upper);
+/* The same for a Jacobian whose pattern may change from call to call. */
+PERPEND_API int perpend_set_mcp_any_pattern(perpend_solver* solver, int n, int format, perpend_function function,
+                                            perpend_matrix_function jacobian, void* data, const double* lower,
+                                            const double* upper);
 /* Minimize x'Px/2 + q'x, where P is n by n, and whole or one triangle. Here a NULL `lower` means -infinity. It has no
  * rows until perpend_update_rows gives it some. */
 PERPEND_API int perpend_set_qp(perpend_solver* solver, int n, int format, int entries, const int* starts,
@@ -128,6 +135,8 @@ PERPEND_API int perpend_solve(perpend_solver* solver, const double* x0, double* 
 
 /* Of the last solve: "residual", "iterations", "factorizations", "seconds" or an operator's "products". */
 PERPEND_API int perpend_get_number(perpend_solver* solver, const char* name, double* value);
+/* Of the last solve: "status", "method" or "structure". The text is valid until the next call on this solver. */
+PERPEND_API int perpend_get_text(perpend_solver* solver, const char* name, const char** text);
 /* Of the last solve: "f", with as many values as the matrix has rows, or the "certificate" of PERPEND_INFEASIBLE, with
  * n. A quadratic program has m "multipliers" too, and a certificate of n + m. With friction "f" is u, "velocities" is
  * v, and "contacts" has 0 for each that is open, 1 if it sticks and 2 if it slides. `size` is the length of `values`,

@@ -19,6 +19,7 @@ struct perpend_solver {  // NOLINT(readability-identifier-naming)
   int constraint_rows = 0;  ///< Of a Qp.
   int contacts = 0;         ///< Of a friction problem.
   std::optional<perpend::Result> result;
+  std::string last_text;  ///< What perpend_get_text gave last.
   /// Fixed in size, so that reporting a failure cannot fail.
   std::array<char, 2048> message{};
   bool in_call = false;
@@ -94,6 +95,19 @@ int code_of(Status status) {
       return PERPEND_EVALUATION_ERROR;
   }
   return PERPEND_INTERNAL_ERROR;
+}
+
+/// The lower bounds give the problem its size.
+Mcp mcp_within(int n, const double* lower, const double* upper) {
+  return {.lower = lower != nullptr ? optional_vector(lower, n) : make_vector(n, 0),
+          .upper = optional_vector(upper, n)};
+}
+
+std::string_view text_named(const std::string& name, const Result& result) {
+  if (name == "status") return to_string(result.status);
+  if (name == "method") return to_string(result.method);
+  if (name == "structure") return result.structure;
+  throw std::invalid_argument("unknown text '" + name + "'; choose from status, method, structure");
 }
 
 double number_named(const std::string& name, const Result& result) {
@@ -185,10 +199,20 @@ int perpend_set_mcp(perpend_solver* solver, int n, int format, int entries, cons
                     const double* upper) {
   return guarded(solver, [&] {
     const Shape shape = square_shape(n);
-    // The lower bounds give the problem its size.
-    Mcp problem{.lower = lower != nullptr ? optional_vector(lower, n) : make_vector(n, 0),
-                .upper = optional_vector(upper, n)};
+    Mcp problem = mcp_within(n, lower, upper);
     read_functions(n, {format, entries, starts, indices}, function, jacobian, data, problem);
+    solver->replace(problem, shape);
+  });
+}
+
+int perpend_set_mcp_any_pattern(perpend_solver* solver, int n, int format, perpend_function function,
+                                perpend_matrix_function jacobian, void* data, const double* lower,
+                                const double* upper) {
+  return guarded(solver, [&] {
+    const Shape shape = square_shape(n);
+    Mcp problem = mcp_within(n, lower, upper);
+    problem.function = vector_function("function", function, data);
+    problem.jacobian = jacobian_function(format, jacobian, data);
     solver->replace(problem, shape);
   });
 }
@@ -325,6 +349,15 @@ int perpend_get_number(perpend_solver* solver, const char* name, double* value) 
     require_given("name", name != nullptr);
     require_given("value", value != nullptr);
     *value = number_named(name, solver->last_result());
+  });
+}
+
+int perpend_get_text(perpend_solver* solver, const char* name, const char** text) {
+  return guarded(solver, [&] {
+    require_given("name", name != nullptr);
+    require_given("text", text != nullptr);
+    solver->last_text = text_named(name, solver->last_result());
+    *text = solver->last_text.c_str();
   });
 }
 

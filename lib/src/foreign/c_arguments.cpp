@@ -16,9 +16,16 @@ void require_at_least(std::string_view field, int value, int least) {
                               std::to_string(least));
 }
 
-void evaluate(std::string_view name, perpend_function callback, const Vector& x, double* out, void* data) {
-  const int code = callback(static_cast<int>(x.size()), x.data(), out, data);
+template <class Callback, class... Rest>
+void evaluate(std::string_view name, Callback callback, const Vector& x, Rest... rest) {
+  const int code = callback(static_cast<int>(x.size()), x.data(), rest...);
   if (code != 0) throw CallbackFailure(std::string(name) + " returned " + std::to_string(code));
+}
+
+void require_format(int format) {
+  if (format >= PERPEND_CSC && format <= PERPEND_CSR_ONE_BASED) return;
+  throw std::invalid_argument("format is " + std::to_string(format) +
+                              ", but must be PERPEND_CSC or PERPEND_CSR, or their ONE_BASED forms");
 }
 
 }  // namespace
@@ -75,10 +82,7 @@ Vector optional_vector(const double* values, int size) {
 
 void read_matrix(std::string_view field, Shape shape, const Pattern& pattern, const double* values,
                  SparseMatrix& matrix) {
-  if (pattern.format < PERPEND_CSC || pattern.format > PERPEND_CSR_ONE_BASED) {
-    throw std::invalid_argument("format is " + std::to_string(pattern.format) +
-                                ", but must be PERPEND_CSC or PERPEND_CSR, or their ONE_BASED forms");
-  }
+  require_format(pattern.format);
   require_at_least("entries", pattern.entries, 0);
   require_given("starts", pattern.starts != nullptr);
   require_given("indices", pattern.indices != nullptr || pattern.entries == 0);
@@ -137,6 +141,18 @@ void read_functions(int n, const Pattern& pattern, perpend_function function, pe
     evaluate("jacobian", jacobian, x, values.data(), data);
     J = places;
     for (double& entry : J.coeffs()) entry = values[static_cast<std::size_t>(entry)];
+  };
+}
+
+std::function<void(const Vector& x, SparseMatrix& J)> jacobian_function(int format, perpend_matrix_function callback,
+                                                                        void* data) {
+  require_format(format);
+  require_given("jacobian", callback != nullptr);
+  return [=](const Vector& x, SparseMatrix& J) {
+    Pattern pattern{.format = format};
+    const double* values = nullptr;
+    evaluate("jacobian", callback, x, &pattern.entries, &pattern.starts, &pattern.indices, &values, data);
+    read_matrix("the Jacobian", square_shape(static_cast<int>(x.size())), pattern, values, J);
   };
 }
 

@@ -53,5 +53,8 @@ std::function<void(const Vector& x, Vector& out)> vector_function(std::string_vi
 /// Sets the problem's functions and its sparsity.
 void read_functions(int n, const Pattern& pattern, perpend_function function, perpend_function jacobian, void* data,
                     Mcp& problem);
+/// For a callback that points at a whole matrix.
+std::function<void(const Vector& x, SparseMatrix& J)> jacobian_function(int format, perpend_matrix_function callback,
+                                                                        void* data);
 
 }  // namespace perpend::c
