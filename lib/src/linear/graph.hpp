@@ -19,6 +19,8 @@ Array<int> upstream_first(const Array<int>& components);
 /// The exponent with which the number of unknowns grows with their distance from one: about 1 on a slender body, 2
 /// on a surface and 3 in a solid.
 double graph_dimension(const SparseMatrix& matrix);
+/// A surface's separators are curves, so that its factors stay sparse. A solid's are surfaces.
+inline bool is_solid(const SparseMatrix& matrix) { return graph_dimension(matrix) >= 2.5; }
 
 /// Disjoint sets of the numbers below a size.
 class Partition {

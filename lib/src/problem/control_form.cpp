@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <optional>
+#include <utility>
 
 #include "linear/entries.hpp"
 #include "linear/graph.hpp"
@@ -53,6 +53,14 @@ bool is_differential(const SparseMatrix& matrix) {
   return 2 * count > matrix.cols();
 }
 
+/// States, each with its equation.
+struct StateEquation {
+  Array<int> states, equations;
+  SparseMatrix transposed_operator;
+
+  [[nodiscard]] bool exists() const { return !states.empty(); }
+};
+
 class ControlRecognition {
  public:
   explicit ControlRecognition(const LinearProblem& problem)
@@ -70,11 +78,13 @@ class ControlRecognition {
     }
     if (adjoints_.empty() || adjoints_.size() >= primal_.size()) return nullptr;
     transpose_matrix(M_, transposed_);
-    return find_row_factors() && choose_states() && pair_and_stage() ? assemble() : nullptr;
+    if (!find_row_factors()) return nullptr;
+    const StateEquation chosen = choose_states();
+    return chosen.exists() && pair_and_stage(chosen) ? assemble() : nullptr;
   }
 
  private:
-  [[nodiscard]] bool is_bounded(int j) const { return box_.lower[j] > -infinity || box_.upper[j] < infinity; }
+  [[nodiscard]] bool is_bounded(int j) const { return has_bound(box_.lower[j], box_.upper[j]); }
 
   /// States that the objective does not observe have a zero diagonal too. They border on adjoints alone.
   bool assign_roles() {
@@ -159,55 +169,54 @@ class ControlRecognition {
     return terms > 0 ? 1 - (std::abs(sum) / terms) : 0;
   }
 
-  /// Takes these as the states, if each can be given an equation.
-  bool try_states(const Array<int>& states) {
-    if (states.size() != adjoints_.size()) return false;
+  /// It exists if each of these can be given an equation.
+  [[nodiscard]] StateEquation match_states(const Array<int>& states) const {
+    if (states.size() != adjoints_.size()) return {};
     SparseMatrix block = part_of_transposed(transposed_, adjoints_, states);
-    const Array<int> row_of = heaviest_matching(block);
-    if (row_of.empty()) return false;
-    states_ = states;
-    equations_.clear();
-    for (const int i : row_of) equations_.push_back(adjoints_[i]);
-    part_of_transposed(M_, states_, equations_).swap(transposed_operator_);
-    return true;
+    Array<int> equations = heaviest_matching(block);
+    if (equations.empty()) return {};
+    for (int& i : equations) i = adjoints_[i];
+    return {states, equations, part_of_transposed(M_, states, equations)};
   }
 
   /// Where the controls act everywhere, they too have a square block. The states are then those under derivatives.
-  bool choose_states() {
+  [[nodiscard]] StateEquation choose_states() const {
     Array<int> unbounded = primal_;
     std::erase_if(unbounded, [&](int j) { return is_bounded(j); });
-    const bool unbounded_serve = try_states(unbounded);
-    if (unbounded_serve && is_differential(transposed_operator_)) return true;
-    if (try_states(dominant_unknowns()) && is_differential(transposed_operator_)) return true;
-    return unbounded_serve && try_states(unbounded);
+    StateEquation chosen = match_states(unbounded);
+    if (!is_differential(chosen.transposed_operator)) {
+      StateEquation dominant = match_states(dominant_unknowns());
+      if (is_differential(dominant.transposed_operator)) chosen = std::move(dominant);
+    }
+    return chosen;
   }
 
   /// Orders the states, with their equations, so that A is block lower triangular.
-  bool pair_and_stage() {
-    const Array<int> stage = strong_components(transposed_operator_);
-    Array<int> order(states_.size());
+  bool pair_and_stage(const StateEquation& chosen) {
+    const Array<int> stage = strong_components(chosen.transposed_operator);
+    Array<int> order(chosen.states.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, std::greater(), [&](int k) { return stage[k]; });
     for (int k = 0; k < std::ssize(order); ++k) {
       if (k == 0 || stage[order[k]] != stage[order[k - 1]]) stages_.push_back(k);
     }
     stages_.push_back(static_cast<int>(order.size()));
-    for (const int k : order) unknowns_.push_back(states_[k]);
-    const Array<int> place = positions_in(states_, M_.rows());
+    for (const int k : order) unknowns_.push_back(chosen.states[k]);
+    const Array<int> place = positions_in(chosen.states, M_.rows());
     for (const int j : primal_) {
       if (place[j] >= 0) continue;
       if (diagonal_[j] == 0) return false;  // A control must have a cost.
       unknowns_.push_back(j);
     }
-    for (const int k : order) unknowns_.push_back(equations_[k]);
+    for (const int k : order) unknowns_.push_back(chosen.equations[k]);
     return true;
   }
 
   std::unique_ptr<ControlForm> assemble() {
     auto form = std::make_unique<ControlForm>();
     ControlKktMatrix& matrix = form->matrix;
-    matrix.states = static_cast<int>(states_.size());
-    matrix.controls = static_cast<int>(primal_.size() - states_.size());
+    matrix.states = static_cast<int>(adjoints_.size());
+    matrix.controls = static_cast<int>(primal_.size() - adjoints_.size());
     matrix.stages = stages_;
     form->unknowns = unknowns_;
     form->signs.setOnes(std::ssize(unknowns_));
@@ -230,8 +239,6 @@ class ControlRecognition {
   Array<Role> roles_;
   Array<int> primal_, adjoints_;  ///< In breadth-first order.
   Vector row_factors_;
-  Array<int> states_, equations_;  ///< In pairs.
-  SparseMatrix transposed_operator_;
   Array<int> unknowns_, stages_;
 };
 

@@ -7,10 +7,13 @@
 
 #include <memory>
 
+#include "base/numbers.hpp"
 #include "linear/control/kkt_matrix.hpp"
 #include "problem/linear_problem.hpp"
 
 namespace perpend {
+
+inline bool has_bound(double lower, double upper) { return lower > -infinity || upper < infinity; }
 
 struct ControlForm {
   ControlKktMatrix matrix;

@@ -84,10 +84,7 @@ bool proves_semidefinite(const SparseMatrix& P, const Vector& row_norms) {
 }  // namespace
 
 Hessian::Hessian(const SparseMatrix& given) : matrix_(&given) {
-  if (given.rows() != given.cols()) {
-    throw std::invalid_argument("P is " + std::to_string(given.rows()) + " by " + std::to_string(given.cols()) +
-                                ", but must be square");
-  }
+  require_square("P", given);
   if (!is_canonical(given)) {
     canonicalize("P", given, owned_);
     matrix_ = &owned_;

@@ -1,16 +1,15 @@
 #include "problem/linear_problem.hpp"
 
 #include <cmath>
-#include <stdexcept>
-#include <string>
+
+#include "problem/validation.hpp"
 
 namespace perpend {
 namespace {
 
 AffineMap square_map(const SparseMatrix& matrix, const Vector& q, Storage storage) {
-  if (matrix.rows() == matrix.cols()) return {"M", matrix, q, storage};
-  throw std::invalid_argument("M is " + std::to_string(matrix.rows()) + " by " + std::to_string(matrix.cols()) +
-                              ", but must be square");
+  require_square("M", matrix);
+  return {"M", matrix, q, storage};
 }
 
 }  // namespace

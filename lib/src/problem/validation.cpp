@@ -40,6 +40,12 @@ void require_size(std::string_view field, const Vector& vector, Index size) {
                               " entries, but the problem needs " + std::to_string(size));
 }
 
+void require_square(std::string_view field, const SparseMatrix& matrix) {
+  if (matrix.rows() == matrix.cols()) return;
+  throw std::invalid_argument(std::string(field) + " is " + std::to_string(matrix.rows()) + " by " +
+                              std::to_string(matrix.cols()) + ", but must be square");
+}
+
 void require_finite_vector(std::string_view field, const Vector& vector, Index size) {
   require_size(field, vector, size);
   if (std::isfinite(vector.sum())) return;

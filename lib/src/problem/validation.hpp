@@ -14,6 +14,7 @@ namespace perpend {
 std::string entry_name(std::string_view field, Index index);
 
 void require_size(std::string_view field, const Vector& vector, Index size);
+void require_square(std::string_view field, const SparseMatrix& matrix);
 void require_finite_vector(std::string_view field, const Vector& vector, Index size);
 void require_valid_tolerance(std::optional<double> tolerance);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/geometric_mean.hpp"
 #include "base/stagnation.hpp"
 #include "linear/direct/quasi_definite.hpp"
 #include "linear/structure.hpp"
@@ -25,15 +26,10 @@ void fill_zeros(Eigen::Ref<Vector> masses, const Vector& pattern) {
   // Assembly leaves rounding noise where zeros belong, and a mass may be the square of that.
   const double noise = 1e8 * epsilon * epsilon * masses.cwiseQuotient(pattern).maxCoeff();
   masses = (masses.array() > noise * pattern.array()).select(masses, 0);
-  double logarithms = 0;
-  double count = 0;
-  for (Index i = 0; i < masses.size(); ++i) {
-    if (!(masses[i] > 0)) continue;
-    logarithms += std::log(masses[i] / pattern[i]);
-    ++count;
-  }
-  const double factor = count > 0 ? std::exp(logarithms / count) * count / static_cast<double>(masses.size()) : 0;
-  masses = (masses.array() > 0).select(masses, factor * pattern);
+  GeometricMean ratio;
+  for (Index i = 0; i < masses.size(); ++i) ratio.add(masses[i] / pattern[i]);
+  const double share = (masses.array() > 0).cast<double>().mean();
+  masses = (masses.array() > 0).select(masses, ratio.value() * share * pattern);
 }
 
 /// Whether L is worth setting up again.

@@ -12,8 +12,6 @@ namespace {
 
 /// The dense block may have this many times the entries of the matrix.
 constexpr double most_dense_growth = 3;
-/// A surface's separators are curves, so that its factors stay sparse. A solid's are surfaces.
-constexpr double highest_thin_dimension = 2.5;
 
 /// Whether so many of the unknowns are a small part, on which a dense matrix is no larger than the whole.
 bool are_few(const LinearProblem& problem, Index count) {
@@ -86,7 +84,7 @@ bool Contact::prefers_condensing(const LinearProblem& problem, const Hints& hint
   if (condensation_.has_factors() && can_condense(problem) && condensation_.holds(*form_of(problem))) return true;
   if (gives_rotations_in_space(hints)) return false;
   const bool beats_multigrid = problem.structure().multipliers() > 0 || !couples_negatively(problem.matrix());
-  return beats_multigrid && graph_dimension(problem.matrix()) < highest_thin_dimension && can_condense(problem);
+  return beats_multigrid && !is_solid(problem.matrix()) && can_condense(problem);
 }
 
 bool Contact::suits_multipliers(const LinearProblem& problem) {

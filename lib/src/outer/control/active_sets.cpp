@@ -16,13 +16,22 @@ struct SideChanges {
   int of_states = 0;
 };
 
-SideChanges update_sides(const ControlIterate& at, BoundSides& sides) {
+bool is_active_side(Side side) { return side != Side::free; }
+
+/// A free unknown is caught by the bound that it crossed, and a held one stays while its multiplier has the right sign.
+Side next_side(const ControlIterate& at, int j, Side side) {
+  if (side == Side::lower) return at.gradient[j] > 0 ? side : Side::free;
+  if (side == Side::upper) return at.gradient[j] < 0 ? side : Side::free;
+  if (at.x[j] > at.upper[j]) return Side::upper;
+  return at.x[j] < at.lower[j] ? Side::lower : Side::free;
+}
+
+SideChanges update_sides(const ControlIterate& at, Array<Side>& sides) {
   SideChanges changes;
   for (int j = 0; j < at.form.matrix.first_adjoint(); ++j) {
-    const int crossed = at.x[j] > at.upper[j] ? 1 : at.x[j] < at.lower[j] ? -1 : 0;
-    const int side = sides[j] == 0 ? crossed : sides[j] * at.gradient[j] < 0 ? sides[j] : 0;
+    const Side side = next_side(at, j, sides[j]);
     if (side == sides[j]) continue;
-    sides[j] = static_cast<std::int8_t>(side);
+    sides[j] = side;
     ++changes.all;
     changes.of_states += static_cast<int>(j < at.form.matrix.states);
   }
@@ -30,11 +39,11 @@ SideChanges update_sides(const ControlIterate& at, BoundSides& sides) {
 }
 
 /// Puts the active unknowns on their bounds, and holds them there.
-bool hold_active(ControlIterate& at, const BoundSides& sides) {
+bool hold_active(ControlIterate& at, const Array<Side>& sides) {
   Vector added = Vector::Zero(at.x.size());
   for (int j = 0; j < at.form.matrix.first_adjoint(); ++j) {
-    if (sides[j] == 0) continue;
-    at.x[j] = sides[j] < 0 ? at.lower[j] : at.upper[j];
+    if (!is_active_side(sides[j])) continue;
+    at.x[j] = sides[j] == Side::lower ? at.lower[j] : at.upper[j];
     added[j] = infinity;
   }
   at.evaluate();
@@ -74,17 +83,17 @@ bool ControlIterate::step(double accuracy) {
   return true;
 }
 
-Stop follow_active_sets(ControlIterate& iterate, BoundSides sides) {
+Stop follow_active_sets(ControlIterate& iterate, Array<Side> sides) {
   Monitor& monitor = iterate.context.monitor;
   const int first_step = monitor.iteration();
-  const bool holds_states = std::any_of(sides.begin(), sides.begin() + iterate.form.matrix.states, std::identity());
+  const bool holds_states = std::any_of(sides.begin(), sides.begin() + iterate.form.matrix.states, is_active_side);
   Stagnation settling(2, infinity, 0.7);
   Stagnation refining(2);
   for (SideChanges changes{.all = 1}; !settling.is_stagnant() && !refining.is_stagnant();) {
     if (changes.all > 0 && !hold_active(iterate, sides)) return Stop::singular;
     const double needed = std::clamp(0.05 / monitor.latest().remaining(), finest_accuracy, 0.1 * rough_accuracy);
     // The fewer guesses have changed, the more digits are worth having.
-    const auto held = static_cast<double>(std::ranges::count_if(sides, std::identity()));
+    const auto held = static_cast<double>(std::ranges::count_if(sides, is_active_side));
     const double share = monitor.iteration() == first_step ? 1 : changes.all / (held + 1);
     if (!iterate.step(std::clamp(std::pow(share, 1.5), needed, rough_accuracy))) {
       // With nothing held, the fault lies with the state equation.
@@ -102,13 +111,13 @@ Stop follow_active_sets(ControlIterate& iterate, BoundSides sides) {
 }
 
 Stop follow_active_sets(ControlIterate& iterate) {
-  BoundSides sides(iterate.x.size(), 0);
+  Array<Side> sides(iterate.x.size(), Side::free);
   for (int j = 0; j < iterate.form.matrix.first_adjoint(); ++j) {
-    if (iterate.x[j] == iterate.lower[j] && iterate.gradient[j] > 0) sides[j] = -1;
-    if (iterate.x[j] == iterate.upper[j] && iterate.gradient[j] < 0) sides[j] = 1;
+    if (iterate.x[j] == iterate.lower[j] && iterate.gradient[j] > 0) sides[j] = Side::lower;
+    if (iterate.x[j] == iterate.upper[j] && iterate.gradient[j] < 0) sides[j] = Side::upper;
   }
   // Without adjoints, the gradient says nothing about the bounds.
-  if (iterate.x.tail(iterate.form.matrix.states).isZero(0)) std::ranges::fill(sides, 0);
+  if (iterate.x.tail(iterate.form.matrix.states).isZero(0)) std::ranges::fill(sides, Side::free);
   return follow_active_sets(iterate, std::move(sides));
 }
 

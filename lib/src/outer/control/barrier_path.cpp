@@ -50,7 +50,7 @@ class BarrierPath {
   }
 
  private:
-  [[nodiscard]] bool is_bounded(int j) const { return at_.lower[j] > -infinity || at_.upper[j] < infinity; }
+  [[nodiscard]] bool is_bounded(int j) const { return has_bound(at_.lower[j], at_.upper[j]); }
 
   /// Moves these unknowns inside their bounds, by about as much as they lay outside, and gives each its barriers.
   void move_inside(int begin, int end) {
@@ -141,9 +141,9 @@ class BarrierPath {
 
   /// Returns to the path unless that ends the solve.
   Stop try_to_finish() {
-    BoundSides sides(at_.x.size(), 0);
+    Array<Side> sides(at_.x.size(), Side::free);
     for (const Barrier& barrier : barriers_) {
-      if (barrier.looks_active) sides[barrier.unknown] = barrier.side;
+      if (barrier.looks_active) sides[barrier.unknown] = barrier.side < 0 ? Side::lower : Side::upper;
     }
     const Vector on_path = at_.x;
     const Stop stop = follow_active_sets(at_, std::move(sides));

@@ -1,6 +1,7 @@
 // Inexact Newton methods for a problem with a state equation.
 #pragma once
 
+#include "base/pointwise.hpp"
 #include "linear/control/control_system.hpp"
 #include "methods/context.hpp"
 #include "problem/control_form.hpp"
@@ -33,14 +34,11 @@ struct ControlIterate {
   Vector whole_f_;
 };
 
-/// -1 for an unknown on its lower bound, 1 on its upper bound, and else 0.
-using BoundSides = Array<std::int8_t>;
-
 /// The primal-dual active-set method (Hintermueller, Ito and Kunisch), for as long as its guesses settle. That needs no
 /// more steps on a finer mesh, unless control is very cheap or states are bounded.
 Stop follow_active_sets(ControlIterate& iterate);
 /// The same from a given guess.
-Stop follow_active_sets(ControlIterate& iterate, BoundSides sides);
+Stop follow_active_sets(ControlIterate& iterate, Array<Side> sides);
 
 /// A primal-dual interior-point method whose barrier is an integral, as in function space (Weiser), until the
 /// active-set method can finish.

@@ -10,7 +10,7 @@ namespace {
 Flags kinds_of_bounds(const Box& box) {
   Flags kinds(box.size());
   flag_where(kinds, [&](Index j) {
-    return box.lower[j] == box.upper[j] ? 2 : box.lower[j] > -infinity || box.upper[j] < infinity ? 1 : 0;
+    return box.lower[j] == box.upper[j] ? 2 : has_bound(box.lower[j], box.upper[j]) ? 1 : 0;
   });
   return kinds;
 }

@@ -23,10 +23,7 @@ constexpr double most_rounding_a_load = 1e-3;
 constexpr double harmless_rounding_a_load = 1e-12;
 
 AffineMap inertia_map(const SparseMatrix& M, Storage storage) {
-  if (M.rows() != M.cols()) {
-    throw std::invalid_argument("M is " + std::to_string(M.rows()) + " by " + std::to_string(M.cols()) +
-                                ", but must be square");
-  }
+  require_square("M", M);
   const Vector zero = Vector::Zero(M.rows());
   AffineMap map("M", M, zero, storage);
   map.set_q(zero);

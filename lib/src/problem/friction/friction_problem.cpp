@@ -42,10 +42,7 @@ Vector compliances(const Vector& diagonal, const ContactLayout& layout) {
 }
 
 FrictionProblem::FrictionProblem(const Friction& given, Storage storage) {
-  if (given.W.rows() != given.W.cols()) {
-    throw std::invalid_argument("W is " + std::to_string(given.W.rows()) + " by " + std::to_string(given.W.cols()) +
-                                ", but must be square");
-  }
+  require_square("W", given.W);
   local_.emplace("W", given.W, given.q, storage);
   layout_ = contact_layout("W", given.W.cols(), given.mu.size());
   box_ = box_without_bounds(layout_.size());

@@ -18,8 +18,6 @@ namespace {
 /// W is formed if it has at most so many times the entries of M and H: where it is sparse, and where it is dense.
 constexpr double most_sparse_delassus_growth = 50;
 constexpr double most_dense_delassus_growth = 3;
-/// A surface's separators are curves, so that its factors stay sparse. A solid's are surfaces.
-constexpr double least_solid_dimension = 2.5;
 
 double entries_of(const Body& body) {
   return static_cast<double>(body.matrix().nonZeros() + body.directions().nonZeros());
@@ -110,7 +108,7 @@ void FrictionModel::prepare_body(const Options& options, bool with_system, Linea
   const double dense_growth =
       std::pow(std::max<double>(body.directions().cols(), touched.size()), 2) / entries_of(body);
   const bool cycles_pay = solver == LinearSolver::automatic && symmetric && alone.structure().suits_hierarchy() &&
-                          (dense_growth > 1 || graph_dimension(body.matrix()) >= least_solid_dimension);
+                          (dense_growth > 1 || is_solid(body.matrix()));
   if (cycles_pay || solver == LinearSolver::iterative) {
     const auto multigrid = symmetric ? std::make_shared<MultigridInverse>(body, options) : nullptr;
     if (!multigrid || !multigrid->is_usable()) refuse_linear_solver(solver, "M is not symmetric and definite");
