@@ -12,7 +12,8 @@ source "$(dirname "$0")/setup.sh"
 files=()
 for file in "$@"; do files+=("$(realpath -e "$file")"); done
 cd "$root"
-install_packages "${build_packages[@]}" "${lint_packages[@]}" "${petsc_packages[@]}" "${benchmark_packages[@]}"
+install_packages "${build_packages[@]}" "${lint_packages[@]}" "${petsc_packages[@]}" "${octave_packages[@]}" \
+  "${benchmark_packages[@]}"
 if (($# == 0)); then
   listed=$(git ls-files --cached --others --exclude-standard)
   while read -r file; do [[ ! -f $file ]] || files+=("$root/$file"); done <<<"$listed"

@@ -40,6 +40,7 @@ endforeach()
 
 add_subdirectory(client)
 add_subdirectory(petsc)
+add_subdirectory(octave)
 
 # The command and the scripts are tested from outside, in Python. The first python3 on the PATH may be a private one
 # that does not see the system's packages.

@@ -1,0 +1,57 @@
+# The MEX function, for each of Octave and MATLAB that is found. Both go into the build's folder `octave`.
+set(mex_folder ${PROJECT_BINARY_DIR}/octave)
+set(mex_install_folder ${CMAKE_INSTALL_LIBDIR}/perpend/octave)
+file(GLOB mex_sources CONFIGURE_DEPENDS src/*.cpp)
+
+function(finish_mex target)
+  perpend_target(${target})
+  perpend_unity_build(${target} 30)
+  target_link_libraries(${target} perpend::perpend) # With no keyword, as in matlab_add_mex.
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME perpend LIBRARY_OUTPUT_DIRECTORY $<1:${mex_folder}>
+    INSTALL_RPATH "$<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>/../..")
+  configure_file(perpend.m ${mex_folder}/perpend.m COPYONLY)
+  if(PERPEND_INSTALL)
+    install(TARGETS ${target} LIBRARY DESTINATION ${mex_install_folder} COMPONENT octave)
+    install(FILES perpend.m DESTINATION ${mex_install_folder} COMPONENT octave)
+  endif()
+endfunction()
+
+function(add_octave_mex)
+  find_program(PERPEND_MKOCTFILE mkoctfile)
+  if(NOT PERPEND_MKOCTFILE)
+    return()
+  endif()
+  foreach(variable OCTINCLUDEDIR OCTLIBDIR)
+    execute_process(COMMAND ${PERPEND_MKOCTFILE} -p ${variable}
+      OUTPUT_VARIABLE ${variable} OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  endforeach()
+  if(NOT EXISTS "${OCTINCLUDEDIR}/mex.h" OR WIN32 OR CMAKE_CROSSCOMPILING)
+    return()
+  endif()
+  add_library(perpend_octave MODULE ${mex_sources})
+  finish_mex(perpend_octave)
+  target_include_directories(perpend_octave SYSTEM PRIVATE ${OCTINCLUDEDIR})
+  set_target_properties(perpend_octave PROPERTIES PREFIX "" SUFFIX .mex)
+
+  # Before Octave 10 the running program provides the MEX calls. Since then they are in a library, and a MEX file must
+  # state that library's version.
+  file(GLOB runtimes ${OCTLIBDIR}/liboctmex.so.* ${OCTLIBDIR}/liboctmex.*.dylib)
+  if(runtimes MATCHES "liboctmex(\\.so)?\\.([0-9]+)")
+    set(stamp ${CMAKE_CURRENT_BINARY_DIR}/soversion.cpp)
+    file(CONFIGURE OUTPUT ${stamp} CONTENT "extern \"C\" const int __octave_mex_soversion__ = ${CMAKE_MATCH_2};\n")
+    target_sources(perpend_octave PRIVATE ${stamp})
+    list(GET runtimes 0 runtime)
+    target_link_libraries(perpend_octave ${runtime})
+  elseif(APPLE)
+    target_link_options(perpend_octave PRIVATE LINKER:-undefined,dynamic_lookup)
+  endif()
+endfunction()
+
+add_octave_mex()
+find_package(Matlab QUIET)
+if(Matlab_FOUND)
+  matlab_add_mex(NAME perpend_matlab MODULE SRC ${mex_sources})
+  finish_mex(perpend_matlab)
+elseif(NOT TARGET perpend_octave)
+  message(NOTICE "Perpend leaves out the MEX function (PERPEND_WITH_OCTAVE): no MATLAB or usable mkoctfile was found")
+endif()
