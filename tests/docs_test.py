@@ -1,4 +1,4 @@
-"""The code in README.md and docs/ compiles and runs. docs/development.md gives the rule for such blocks."""
+"""The code in README.md and docs/ runs, and their links hold. docs/development.md gives the rule for such code."""
 
 import os
 import re
@@ -47,6 +47,15 @@ def program():
     return "\n".join([*includes, *namespaces, "int main() {", "std::setbuf(stdout, nullptr);", *calls, "}"]), len(calls)
 
 
+def prose(page):
+    return re.sub(r"^```.*?^```$", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 class DocsTest(CommandTest):
     def setUp(self):
         super().setUp()
@@ -69,6 +78,15 @@ class DocsTest(CommandTest):
         printed = self.succeeds("./blocks").splitlines()
         for line in promised_output(source).splitlines():
             self.assertIn(line, printed)
+
+    def test_links(self):
+        for page in PAGES:
+            for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([^)]*))?\)", prose(page)):
+                with self.subTest(page=page.name, path=path, anchor=anchor):
+                    target = page.parent / path if path else page
+                    self.assertTrue(target.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors(target))
 
     def test_command_lines(self):
         for page in (ROOT / "README.md", ROOT / "docs" / "command.md"):

@@ -179,7 +179,7 @@ class SolvingTest(unittest.TestCase):
         self.assertTrue(solver.derivative(q=1).degenerate)
 
     def test_the_documentation(self):
-        code = "".join(code_blocks("python.md", "python"))
+        code = "".join(code_blocks("python.md", "python") + code_blocks("control.md", "python"))
         with contextlib.redirect_stdout(io.StringIO()) as output:
             exec(code, {})
         self.assertEqual(output.getvalue(), promised_output(code))
