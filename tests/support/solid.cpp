@@ -138,7 +138,7 @@ Solid make_solid(const SolidShape& shape) {
 Solid Solid::reordered(const std::vector<int>& kept) const {
   const SparseMatrix pick = selection(kept, problem.q.size());
   Solid result{{pick * problem.M * SparseMatrix(pick.transpose()), problem.q(kept), problem.lower(kept)},
-               {.coordinates = hints.coordinates(kept, Eigen::all)},
+               {.coordinates = hints.coordinates(kept, Eigen::indexing::all)},
                {}};
   for (const int i : kept) {
     result.hints.components.push_back(hints.components[i]);

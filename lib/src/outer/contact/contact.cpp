@@ -53,8 +53,8 @@ bool gives_rotations_in_space(const Hints& hints) {
 
 Hints hints_for(const Hints& hints, const Array<int>& unknowns) {
   const auto given = [&](Index rows) { return Array<int>(unknowns.begin(), std::ranges::lower_bound(unknowns, rows)); };
-  Hints own{.coordinates = hints.coordinates(given(hints.coordinates.rows()), Eigen::all),
-            .near_null_space = hints.near_null_space(given(hints.near_null_space.rows()), Eigen::all)};
+  Hints own{.coordinates = hints.coordinates(given(hints.coordinates.rows()), Eigen::indexing::all),
+            .near_null_space = hints.near_null_space(given(hints.near_null_space.rows()), Eigen::indexing::all)};
   for (const int j : given(std::ssize(hints.components))) own.components.push_back(hints.components[j]);
   return own;
 }
