@@ -85,14 +85,14 @@ TEST_CASE("the symbolic factorization counts the fill of elimination, and the LD
 TEST_CASE("nested dissection halves the work on a cube, in any thread, and leaves rand() alone") {
   const Adjacency graph = adjacency_of_lower(shuffled_cube(22));
   std::srand(7);
-  const int expected = std::rand();
+  const int expected = std::rand();  // NOLINT(misc-predictable-rand)
   std::srand(7);
   Array<int> concurrent;
   std::thread other([&] { concurrent = nested_dissection_order(graph); });
   const Array<int> order = nested_dissection_order(graph);
   other.join();
   CHECK(order == concurrent);
-  CHECK(std::rand() == expected);
+  CHECK(std::rand() == expected);  // NOLINT(misc-predictable-rand)
   CHECK(find_supernodes(graph, order).operations <
         0.6 * find_supernodes(graph, minimum_degree_order(graph)).operations);
 }

@@ -11,6 +11,7 @@ struct ShortRowView : LevelView {
 };
 
 struct LongRowView : LevelView {
+  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): the sweeps are templates over the view.
   [[nodiscard]] double less_earlier(double total, Index i, const double* x) const {
     return less(total, rows.start[i], middle[i], x);
   }
@@ -20,6 +21,7 @@ struct LongRowView : LevelView {
   [[nodiscard]] double less_all(double total, Index i, const double* x) const {
     return less(total, rows.start[i], rows.start[i + 1], x);
   }
+  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
 
  private:
   [[nodiscard]] double less(double total, Index begin, Index end, const double* x) const {
