@@ -23,10 +23,14 @@ endif()
 # Error-free transformations in the verdict need every product and sum rounded on its own.
 perpend_gnu_options(perpend_objects -ffp-contract=off)
 # Rows of a few entries run slower through GCC's vectorized loops than through plain ones.
-file(GLOB short_row_sources src/linear/multigrid/*.cpp src/methods/multilevel/*.cpp src/linear/direct/supernodal_ldl.cpp
-  src/linear/direct/panel.cpp src/linear/fill/*.cpp)
+file(GLOB multigrid_sources src/linear/multigrid/*.cpp src/methods/multilevel/*.cpp)
+file(GLOB short_row_sources src/linear/direct/supernodal_ldl.cpp src/linear/direct/panel.cpp src/linear/fill/*.cpp)
 if(NOT MSVC AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
   set_source_files_properties(${short_row_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+  # Multigrid has no part in the verdict, so its kernels may fuse products with sums.
+  # GCC would take that setting from a precompiled header.
+  set_source_files_properties(${multigrid_sources} PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-ffp-contract=fast"
+    SKIP_PRECOMPILE_HEADERS ON)
 endif()
 # One unit for each layer. The sources above stay apart, which also keeps what is inlined into their loops from
 # depending on other files.

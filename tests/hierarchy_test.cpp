@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "linear/multigrid/node_layout.hpp"
+#include "linear/multigrid/parents.hpp"
 #include "linear/transpose.hpp"
 #include "problems/families.hpp"
 #include "support/lcp.hpp"
@@ -14,29 +15,48 @@
 namespace perpend::test {
 namespace {
 
-/// The largest difference between level + 1's operator and P'TATP on a random vector, where T zeroes the dropped.
-/// An exact elimination drops coarse unknowns on both levels, and its P is only stored in single precision.
-double galerkin_error(const Hierarchy& hierarchy, int level, const Flags& dropped, Random& random) {
+/// P, or for an elimination the map that solves the eliminated rows.
+SparseMatrix interpolation_of(const Hierarchy& hierarchy, int level) {
   const LevelMatrix& fine = hierarchy.matrix(level);
-  const LevelMatrix& coarse = hierarchy.matrix(level + 1);
-  const Rows<float>& interpolation = hierarchy.transfer(level).interpolation;
-  const auto kept = [&](int i) { return dropped.empty() || dropped[i] == 0; };
   const Transfer& transfer = hierarchy.transfer(level);
-  Vector alive = Vector::Ones(coarse.size());
-  for (int c = 0; c < coarse.size() && !transfer.eliminated.empty(); ++c) alive[c] = kept(transfer.fine_of[c]) ? 1 : 0;
-  const Vector given = random.vector(coarse.size(), -1, 1);
-  const Vector x = given.cwiseProduct(alive);
-  Vector interpolated(fine.size());
-  for (int i = 0; i < fine.size(); ++i) interpolated[i] = kept(i) ? interpolation.view().dot(i, x.data()) : 0;
-  Vector expected = Vector::Zero(coarse.size());
-  for (int i = 0; i < fine.size(); ++i) {
-    for (int k = interpolation.start[i]; kept(i) && k < interpolation.start[i + 1]; ++k) {
-      expected[interpolation.column[k]] += interpolation.value[k] * fine.view().row_dot(i, interpolated.data());
+  std::vector<Eigen::Triplet<double>> entries;
+  with_parents(fine, transfer, [&](auto parents) {
+    for (int i = 0; i < fine.size(); ++i) {
+      const double scale = hierarchy.eliminates(level) ? 1 / fine.diagonal[i] : 1;
+      for (Index k = parents.begin(i); k < parents.end(i); ++k)
+        entries.emplace_back(i, parents.coarse(k), scale * parents.weight(k));
+      if (hierarchy.eliminates(level) && transfer.coarse_of[i] >= 0) entries.emplace_back(i, transfer.coarse_of[i], 1);
     }
+  });
+  SparseMatrix interpolation(fine.size(), hierarchy.matrix(level + 1).size());
+  interpolation.setFromTriplets(entries.begin(), entries.end());
+  return interpolation;
+}
+
+Vector plain_product(const LevelMatrix& matrix, const Vector& x) {
+  Vector product(x.size());
+  for (int i = 0; i < x.size(); ++i) {
+    product[i] = matrix.diagonal[i] * x[i];
+    for (int k = matrix.rows.start[i]; k < matrix.rows.start[i + 1]; ++k)
+      product[i] += matrix.rows.value[k] * x[matrix.rows.column[k]];
   }
-  Vector actual(coarse.size());
-  for (int i = 0; i < coarse.size(); ++i) actual[i] = coarse.view().row_dot(i, given.data());
-  return distance(actual, expected.cwiseProduct(alive));
+  return product;
+}
+
+/// The largest difference between level + 1's operator and P'TATP on a random vector, where T zeroes the dropped.
+/// An exact elimination drops coarse unknowns on both levels.
+double galerkin_error(const Hierarchy& hierarchy, int level, const Flags& dropped, Random& random) {
+  const LevelMatrix& coarse = hierarchy.matrix(level + 1);
+  const SparseMatrix interpolation = interpolation_of(hierarchy, level);
+  Vector kept = Vector::Ones(interpolation.rows());
+  for_each_flag(dropped, 0, static_cast<int>(dropped.size()), [&](int i) { kept[i] = 0; });
+  Vector alive = Vector::Ones(coarse.size());
+  for (int c = 0; c < coarse.size() && hierarchy.eliminates(level); ++c)
+    alive[c] = kept[hierarchy.transfer(level).fine_of[c]];
+  const Vector given = random.vector(coarse.size(), -1, 1);
+  const Vector interpolated = kept.cwiseProduct(interpolation * given.cwiseProduct(alive));
+  const Vector image = kept.cwiseProduct(plain_product(hierarchy.matrix(level), interpolated));
+  return distance(plain_product(coarse, given), alive.cwiseProduct(interpolation.transpose() * image));
 }
 
 LevelMatrix grid_level(int side, double wind, const Team& team = Team()) {
@@ -55,8 +75,8 @@ Flags random_flags(Random& random, int size, double share) {
 
 TEST_CASE("coarse operators stay Galerkin products through any sequence of truncations") {
   Random random(5);
-  for (const double wind : {0.0, 0.1}) {
-    Hierarchy hierarchy(grid_level(40, wind), {.symmetric = wind == 0}, Team());
+  for (const auto& [wind, knows_pattern] : {std::pair(0.0, false), {0.1, false}, {0.1, true}}) {
+    Hierarchy hierarchy(grid_level(40, wind), {.symmetric = wind == 0, .has_symmetric_pattern = knows_pattern}, Team());
     REQUIRE(hierarchy.depth() >= 4);
     for (int round = 0; round < 30; ++round) {
       const int truncated = random.integer(0, hierarchy.depth() - 1);
@@ -69,8 +89,7 @@ TEST_CASE("coarse operators stay Galerkin products through any sequence of trunc
         dropped.clear();
       }
       for (int level = 0; level + 1 < hierarchy.depth(); ++level) {
-        CHECK(galerkin_error(hierarchy, level, level == truncated ? dropped : Flags(), random) <
-              (level == 0 ? 1e-6 : 1e-12));
+        CHECK(galerkin_error(hierarchy, level, level == truncated ? dropped : Flags(), random) < 1e-12);
       }
     }
   }
@@ -83,7 +102,7 @@ TEST_CASE("new values reach every level, and the dropped unknowns stay dropped")
   hierarchy.truncate(0, dropped);
   hierarchy.replace_values(make_level_matrix(SparseMatrix(3 * grid_matrix(40)), {}, {}, Team()));
   for (int level = 0; level + 1 < hierarchy.depth(); ++level) {
-    CHECK(galerkin_error(hierarchy, level, level == 0 ? dropped : Flags(), random) < 1e-5);
+    CHECK(galerkin_error(hierarchy, level, level == 0 ? dropped : Flags(), random) < 1e-11);
   }
   CHECK(hierarchy.truncate(0, dropped) == 0);
 }

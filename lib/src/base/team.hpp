@@ -4,16 +4,20 @@
 
 #include <algorithm>
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <numeric>
+
+#include "base/instruction_set.hpp"
 
 namespace perpend {
 
 class Team {
  public:
-  explicit Team(int threads = 1) : threads_(threads) {}
+  explicit Team(int threads = 1, InstructionSet set = best_instruction_set()) : threads_(threads), set_(set) {}
 
   [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] InstructionSet instruction_set() const { return set_; }
 
   /// Into how many tasks a loop of this length is cut. Several a thread even out rows of unequal cost.
   [[nodiscard]] int task_count(int size) const {
@@ -42,6 +46,16 @@ class Team {
     for_ranges(size, [&](int begin, int end) {
       Body own = body;
       for (int i = begin; i < end; ++i) own(i);
+    });
+  }
+
+  /// The same for a body that is worth compiling for each instruction set.
+  template <class Body>
+  void for_each_row(int size, Body body) const {
+    for_ranges(size, [&](int begin, int end) {
+      run_kernel(set_, [=] {
+        for (std::ptrdiff_t i = begin; i < end; ++i) body(i);
+      });
     });
   }
 
@@ -81,6 +95,7 @@ class Team {
   void run(int count, void* body, void (*call)(void*, int, int)) const;
 
   int threads_;
+  InstructionSet set_;
 };
 
 }  // namespace perpend

@@ -6,6 +6,12 @@
 
 namespace perpend {
 
+Vector diagonal_of(const SparseMatrix& matrix) {
+  Vector diagonal = make_vector(matrix.cols());
+  for (Index j = 0; j < matrix.cols(); ++j) diagonal[j] = diagonal_entry(matrix, j);
+  return diagonal;
+}
+
 SparseMatrix principal_part(const SparseMatrix& matrix, const Array<int>& kept) {
   const Array<int> position = positions_in(kept, matrix.cols());
   const auto size = static_cast<Index>(kept.size());

@@ -18,6 +18,16 @@ void for_each_entry(const SparseMatrix& matrix, Visit visit) {
   }
 }
 
+/// Quicker than Eigen's bisection, as columns are short.
+inline double diagonal_entry(const SparseMatrix& matrix, Index j) {
+  const int* row = matrix.innerIndexPtr();
+  const Index end = matrix.outerIndexPtr()[j + 1];
+  Index k = matrix.outerIndexPtr()[j];
+  while (k < end && row[k] < j) ++k;
+  return k < end && row[k] == j ? matrix.valuePtr()[k] : 0;
+}
+Vector diagonal_of(const SparseMatrix& matrix);
+
 /// The square matrix of the rows and columns in `kept`, which ascends, without its zero entries.
 SparseMatrix principal_part(const SparseMatrix& matrix, const Array<int>& kept);
 

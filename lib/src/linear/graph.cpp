@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <span>
 
 #include "base/numbers.hpp"
 
@@ -53,6 +54,12 @@ Array<int> strong_components(const SparseMatrix& matrix) {
 }
 
 double graph_dimension(const SparseMatrix& matrix) {
+  const int* start = matrix.outerIndexPtr();
+  const int* row = matrix.innerIndexPtr();
+  const auto column_of = [=](int j) { return std::span(row + start[j], row + start[j + 1]); };
+  const auto has_same_ends = [](std::span<const int> a, std::span<const int> b) {
+    return !a.empty() && a.size() == b.size() && a.front() == b.front() && a.back() == b.back();
+  };
   Array<int> found;
   std::vector<double> within;  // The unknowns at each distance or less.
   const auto search = [&](int root, Index enough) {
@@ -62,8 +69,14 @@ double graph_dimension(const SparseMatrix& matrix) {
     within.assign(1, 1);
     for (std::size_t next = 0; next < found.size() && std::ssize(found) < enough;) {
       for (const std::size_t end = found.size(); next < end; ++next) {
-        for (SparseMatrix::InnerIterator entry(matrix, found[next]); entry; ++entry) {
-          if (std::exchange(seen[entry.row()], 1) == 0) found.push_back(entry.index());
+        const std::span column = column_of(found[next]);
+        // The unknowns of a node reach much the same others.
+        if (next > 0 && found[next] == found[next - 1] + 1 && has_same_ends(column, column_of(found[next - 1])))
+          continue;
+        for (const int i : column) {
+          if (seen[i] != 0) continue;
+          seen[i] = 1;
+          found.push_back(i);
         }
       }
       within.push_back(static_cast<double>(found.size()));

@@ -32,6 +32,8 @@ class Partition {
     while (parent_[i] != i) i = parent_[i] = parent_[parent_[i]];
     return i;
   }
+  /// A quick test that mostly, but not always, finds the members of a set.
+  [[nodiscard]] bool is_child(int i, int root) const { return parent_[i] == root; }
   /// Takes and returns what find() gives.
   int join(int a, int b) { return parent_[std::max(a, b)] = std::min(a, b); }
 

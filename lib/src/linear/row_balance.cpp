@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linear/entries.hpp"
 #include "linear/symmetrizer.hpp"
 
 namespace perpend {
@@ -31,7 +32,7 @@ bool prefers_unit_diagonal(const SparseMatrix& matrix, const SparseMatrix& trans
 
 RowBalance balance_rows(const SparseMatrix& matrix, const SparseMatrix& transposed,
                         const Array<std::uint8_t>& left_out) {
-  const Vector diagonal = matrix.diagonal();
+  const Vector diagonal = diagonal_of(matrix);
   double least = infinity;
   double most = 0;
   for (Index i = 0; i < diagonal.size(); ++i) {

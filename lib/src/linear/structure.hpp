@@ -6,18 +6,27 @@
 #include <perpend/types.hpp>
 
 #include "base/memory.hpp"
-#include "base/team.hpp"
+#include "base/numbers.hpp"
 
 namespace perpend {
 
 enum class Symmetry : std::uint8_t {
   none,
-  up_to_rounding,  ///< As finite-element assembly leaves it.
+  up_to_rounding,  ///< Mirrored entries differ by at most 1e-13 of their rows' norms.
+  to_last_digit,   ///< By at most epsilon of those, as assembly leaves them. A column then serves for its row.
   exact,
 };
 
-/// Needs no transpose: it compares hashes of the two triangles, and if they differ, Av with A'v for a random-looking v.
-Symmetry symmetry_of(const SparseMatrix& matrix, const Team& team = Team());
+struct MatrixSurvey {
+  Symmetry symmetry = Symmetry::exact;
+  bool has_symmetric_pattern = true;  ///< Of the nonzeros.
+  int bandwidth = 0;
+  double least_diagonal = infinity;
+};
+
+/// Also sets the sum of magnitudes in each row. If one is not finite, the rest means nothing.
+MatrixSurvey survey_matrix(const SparseMatrix& matrix, Vector& row_norms);
+Symmetry symmetry_of(const SparseMatrix& matrix);
 
 struct Bandwidths {
   int lower = 0;
@@ -28,7 +37,7 @@ struct Bandwidths {
 };
 
 /// With `position`, of the matrix whose unknown i is renumbered position[i].
-Bandwidths bandwidths_of(const SparseMatrix& matrix, const Array<int>& position = {}, const Team& team = Team());
+Bandwidths bandwidths_of(const SparseMatrix& matrix, const Array<int>& position = {});
 
 /// A copy of a sparsity pattern, for noticing when it changes.
 class PatternMemo {

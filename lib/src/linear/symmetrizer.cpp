@@ -5,6 +5,8 @@
 #include <cmath>
 #include <deque>
 
+#include "linear/entries.hpp"
+
 namespace perpend {
 namespace {
 
@@ -22,7 +24,7 @@ class SpanningForest {
       : matrix_(matrix),
         transposed_(transposed),
         settings_(settings),
-        diagonal_(matrix.diagonal()),
+        diagonal_(diagonal_of(matrix)),
         queued_level_(matrix.cols(), strength_levels.size()),
         result_{.factors = settings.signs.size() != 0 ? settings.signs : make_vector(matrix.cols(), 1),
                 .blocks = Array<int>(matrix.cols(), -1)} {}

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "base/compiler.hpp"
 #include "base/double_double.hpp"
 #include "linear/entries.hpp"
 #include "problem/tridiagonal.hpp"
@@ -27,14 +28,28 @@ void for_each_term(const SparseMatrix& matrix, const Vector& x, Visit visit) {
   }
 }
 
-Vector row_norms(const std::string& name, const SparseMatrix& matrix, bool tridiagonal) {
+Vector row_norms(const std::string& name, const SparseMatrix& matrix, bool tridiagonal,
+                 std::optional<MatrixSurvey>& survey) {
+  if (matrix.rows() != matrix.cols()) return checked_row_norms(name, matrix);
+  Vector norms;
   if (tridiagonal) {
-    Vector norms = make_vector(matrix.rows());
+    norms = make_vector(matrix.rows());
     Tridiagonal(matrix).sum_rows([](double entry, Index /*j*/) { return std::abs(entry); },
                                  [&](Index i, double sum) { norms[i] = sum; });
-    if (std::isfinite(norms.sum())) return norms;
+  } else {
+    survey = survey_matrix(matrix, norms);
   }
-  return checked_row_norms(name, matrix);
+  if (!std::isfinite(norms.sum())) norms = checked_row_norms(name, matrix);
+  return norms;
+}
+
+/// Judged on a sample.
+bool is_mostly_zero(const Vector& x) {
+  constexpr int samples = 16;
+  int zeros = 0;
+  for (int sample = 0; sample < samples && x.size() > 0; ++sample)
+    zeros += static_cast<int>(x[static_cast<Index>(scramble(sample) % x.size())] == 0);
+  return 2 * zeros > samples;
 }
 
 std::string shape_text(const SparseMatrix& matrix) {
@@ -72,7 +87,9 @@ void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
     tridiagonal = true;
   }
   if (!owned && storage == Storage::copy) owned = std::make_unique<SparseMatrix>(matrix);
-  row_weights_ = row_norms(name_, owned ? *owned : matrix, tridiagonal);
+  std::optional<MatrixSurvey> survey;
+  row_weights_ = row_norms(name_, owned ? *owned : matrix, tridiagonal, survey);
+  survey_ = survey;
   largest_row_norm_ = 0;
   in_pieces(0, row_weights_.size(), [this](auto part) {
     largest_row_norm_ = std::max(largest_row_norm_, part(row_weights_).maxCoeff());
@@ -105,17 +122,36 @@ AffineMap AffineMap::with_unit_rows() const {
   return {name_, scaled, q().cwiseProduct(weights).cwiseMin(largest).cwiseMax(-largest), Storage::copy};
 }
 
-void AffineMap::apply(const Vector& x, Vector& f) const {
-  if (f.size() != q().size()) f = make_vector(q().size());
+const MatrixSurvey& AffineMap::survey() const {
+  if (Vector norms; !survey_) survey_ = survey_matrix(*matrix_, norms);
+  return *survey_;
+}
+
+// All three ways add a row's terms in the order of the columns, and so round alike.
+template <class Term, class Finish>
+void AffineMap::sum_rows(const Vector& x, Term term, Finish finish, const Team& team, Vector& sums) const {
+  if (sums.size() != q().size()) sums = make_vector(q().size());
+  double* out = sums.data();
+  const auto store = [out, finish, shift = q().data()](Index i, double sum) { out[i] = finish(sum, shift[i]); };
   if (tridiagonal_) {
-    Tridiagonal(*matrix_).sum_rows(
-        [&](double entry, Index j) { return entry * x[j]; },
-        [out = f.data(), shift = q().data()](Index i, double sum) { out[i] = sum + shift[i]; });
-    return;
+    Tridiagonal(*matrix_).sum_rows([&](double entry, Index j) { return term(entry * x[j]); }, store);
+  } else if (survey_ && survey_->symmetry == Symmetry::exact && !is_mostly_zero(x)) {
+    team.for_each(static_cast<int>(x.size()), [=, start = matrix_->outerIndexPtr(), column = matrix_->innerIndexPtr(),
+                                               value = matrix_->valuePtr(), factor = x.data()](int i) {
+      PERPEND_PREFETCH(value + start[i] + 320);
+      double sum = 0;
+      for (Index k = start[i], end = start[i + 1]; k < end; ++k) sum += term(value[k] * factor[column[k]]);
+      store(i, sum);
+    });
+  } else {
+    sums.setZero();
+    for_each_term(*matrix_, x, [=](int i, double entry, double factor) { out[i] += term(entry * factor); });
+    for (Index i = 0; i < sums.size(); ++i) store(i, out[i]);
   }
-  f.setZero();
-  for_each_term(*matrix_, x, [sum = f.data()](int i, double entry, double factor) { sum[i] += entry * factor; });
-  f += q();
+}
+
+void AffineMap::apply(const Vector& x, Vector& f, const Team& team) const {
+  sum_rows(x, [](double product) { return product; }, [](double sum, double shift) { return sum + shift; }, team, f);
 }
 
 void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
@@ -130,15 +166,11 @@ void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
   f += lost;
 }
 
-Vector AffineMap::term_sizes(const Vector& x) const {
-  Vector sizes = make_vector(q().size());
-  if (tridiagonal_) {
-    Tridiagonal(*matrix_).sum_rows([&](double entry, Index j) { return std::abs(entry * x[j]); },
-                                   [&](Index i, double sum) { sizes[i] = sum + std::abs(q()[i]); });
-    return sizes;
-  }
-  sizes = q().cwiseAbs();
-  for_each_term(*matrix_, x, [&](int i, double entry, double factor) { sizes[i] += std::abs(entry * factor); });
+Vector AffineMap::term_sizes(const Vector& x, const Team& team) const {
+  Vector sizes;
+  sum_rows(
+      x, [](double product) { return std::abs(product); },
+      [](double sum, double shift) { return sum + std::abs(shift); }, team, sizes);
   return sizes;
 }
 

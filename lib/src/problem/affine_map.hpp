@@ -2,10 +2,13 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <perpend/types.hpp>
 #include <string>
 
 #include "base/memory.hpp"
+#include "base/team.hpp"
+#include "linear/structure.hpp"
 
 namespace perpend {
 
@@ -36,14 +39,20 @@ class AffineMap {
   [[nodiscard]] double largest_row_norm() const { return largest_row_norm_; }
   /// Whether matrix() can be read as a Tridiagonal.
   [[nodiscard]] bool is_tridiagonal() const { return tridiagonal_; }
+  /// Of a square matrix.
+  [[nodiscard]] const MatrixSurvey& survey() const;
 
-  void apply(const Vector& x, Vector& f) const;
+  void apply(const Vector& x, Vector& f, const Team& team = Team()) const;
   /// As if computed in twice the precision and then rounded.
   void apply_accurately(const Vector& x, Vector& f) const;
   /// |M||x| + |q|: the size of the terms that make up each F_i.
-  [[nodiscard]] Vector term_sizes(const Vector& x) const;
+  [[nodiscard]] Vector term_sizes(const Vector& x, const Team& team = Team()) const;
 
  private:
+  /// Sets each sums_i to finish(sum of term(M_ij x_j) over the row, q_i).
+  template <class Term, class Finish>
+  void sum_rows(const Vector& x, Term term, Finish finish, const Team& team, Vector& sums) const;
+
   std::string name_;
   std::unique_ptr<SparseMatrix> owned_;
   const SparseMatrix* matrix_ = nullptr;
@@ -52,6 +61,7 @@ class AffineMap {
   Vector row_weights_;
   double largest_row_norm_ = 0;
   bool tridiagonal_ = false;
+  mutable std::optional<MatrixSurvey> survey_;  ///< Made with the row norms, except of a tridiagonal matrix.
 };
 
 }  // namespace perpend

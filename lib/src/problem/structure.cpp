@@ -69,7 +69,7 @@ double Structure::entries_a_row() const {
 
 const Array<int>& Structure::components() const {
   return remembered(components_, [&] {
-    if (blocks_ == nullptr && symmetry() == Symmetry::exact) return Array<int>();
+    if (blocks_ == nullptr && map_->survey().has_symmetric_pattern) return Array<int>();
     SparseMatrix square;
     if (blocks_ != nullptr) blocks_->mix_rows(matrix().cwiseAbs(), Vector::Ones(matrix().rows()), square);
     Array<int> found = strong_components(blocks_ != nullptr ? square : matrix());
@@ -96,18 +96,6 @@ bool Structure::has_mixed_units() const {
   return widest_jump(*this, rough_units(matrix())) > mixed_spread;
 }
 
-Symmetry Structure::symmetry(const Team& team) const {
-  return remembered(symmetry_, [&] { return symmetry_of(matrix(), team); });
-}
-
-int Structure::bandwidth(const Team& team) const {
-  return remembered(bandwidth_, [&] {
-    if (map_->is_tridiagonal()) return 1;
-    const Bandwidths widths = bandwidths_of(matrix(), {}, team);
-    return std::max(widths.lower, widths.upper);
-  });
-}
-
 bool Structure::has_narrow_band() const { return bandwidth() <= widest_narrow_band; }
 
 bool Structure::is_diffusive() const {
@@ -121,15 +109,17 @@ bool Structure::is_diffusive() const {
   });
 }
 
-Structure::Diagonal Structure::diagonal(const Team& team) const {
-  const auto classify = [this, start = matrix().outerIndexPtr(), row = matrix().innerIndexPtr()](int j) {
-    int k = start[j];
-    while (k < start[j + 1] && row[k] < j) ++k;
-    const double entry = k < start[j + 1] && row[k] == j ? matrix().valuePtr()[k] : 0;
-    if (entry > 0 || box_->lower[j] == box_->upper[j]) return Diagonal();
-    return entry == 0 ? Diagonal{.zeros = 1} : Diagonal{.negatives = 1};
-  };
-  return remembered(diagonal_, [&] { return team.sum(static_cast<int>(matrix().cols()), classify); });
+Structure::Diagonal Structure::diagonal() const {
+  return remembered(diagonal_, [&] {
+    Diagonal counts;
+    if (!map_->is_tridiagonal() && map_->survey().least_diagonal > 0) return counts;
+    for (Index j = 0; j < matrix().cols(); ++j) {
+      const double entry = diagonal_entry(matrix(), j);
+      if (entry > 0 || box_->lower[j] == box_->upper[j]) continue;
+      ++(entry == 0 ? counts.zeros : counts.negatives);
+    }
+    return counts;
+  });
 }
 
 bool Structure::is_constrained_program() const {
@@ -149,9 +139,9 @@ bool Structure::is_constrained_program() const {
   });
 }
 
-bool Structure::suits_hierarchy(const Team& team) const {
-  if (!map_->is_tridiagonal() && diagonal(team).zeros > 0) return false;
-  const double width = bandwidth(team) + 1.0;
+bool Structure::suits_hierarchy() const {
+  if (!map_->is_tridiagonal() && diagonal().zeros > 0) return false;
+  const double width = bandwidth() + 1.0;
   if (!is_diffusive() && has_narrow_band()) return false;
   // On one level a free boundary crosses about a layer of unknowns in a step, and each step eliminates in the band.
   const double steps = is_diffusive() ? static_cast<double>(matrix().rows()) / width : 1;
@@ -159,7 +149,7 @@ bool Structure::suits_hierarchy(const Team& team) const {
   const bool promising = is_diffusive() || holds_for_most_rows(matrix().rows(), is_dominant);
   const double operations = promising ? multigrid_operations : unpromising_multigrid_operations;
   const bool pays = steps * width * width > operations * entries_a_row();
-  return pays && diagonal(team).zeros + diagonal(team).negatives == 0;
+  return pays && diagonal().zeros + diagonal().negatives == 0;
 }
 
 const NodeLayout& Structure::nodes(const SparseMatrix& transposed) const {
@@ -171,7 +161,7 @@ std::string Structure::describe() const {
   std::string text = dense ? "dense" : short_text(entries_a_row()) + " entries a row";
   const auto add = [&text](bool holds, const std::string& fact) { text += holds ? ", " + fact : ""; };
   add(!dense, map_->is_tridiagonal() ? "tridiagonal" : "bandwidth " + std::to_string(bandwidth()));
-  if (symmetry_) add(true, *symmetry_ == Symmetry::none ? "nonsymmetric" : "symmetric");
+  if (!map_->is_tridiagonal()) add(true, symmetry() == Symmetry::none ? "nonsymmetric" : "symmetric");
   add(diffusive_.value_or(false), "diffusive");
   if (nodes_) add(nodes_->fields > 1, std::to_string(nodes_->fields) + " unknowns a node");
   if (diagonal_) add(diagonal_->zeros > 0, "multipliers: " + std::to_string(diagonal_->zeros));

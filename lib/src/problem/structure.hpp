@@ -5,7 +5,6 @@
 #include <optional>
 #include <string>
 
-#include "base/team.hpp"
 #include "linear/multigrid/node_layout.hpp"
 #include "linear/structure.hpp"
 #include "problem/affine_map.hpp"
@@ -38,21 +37,21 @@ class Structure {
 
   // The rest is for plain LCPs only.
 
-  [[nodiscard]] Symmetry symmetry(const Team& team = Team()) const;
+  [[nodiscard]] Symmetry symmetry() const { return map_->survey().symmetry; }
   /// In the given numbering.
-  [[nodiscard]] int bandwidth(const Team& team = Team()) const;
+  [[nodiscard]] int bandwidth() const { return map_->is_tridiagonal() ? 1 : map_->survey().bandwidth; }
   /// So that a factorization costs about as much as a few products.
   [[nodiscard]] bool has_narrow_band() const;
   /// Most rows nearly sum to zero, as those of a differential operator do. Information then travels far, and a method
   /// on one level needs many steps.
   [[nodiscard]] bool is_diffusive() const;
   /// The unknowns that are not fixed and have a zero diagonal entry.
-  [[nodiscard]] int multipliers(const Team& team = Team()) const { return diagonal(team).zeros; }
+  [[nodiscard]] int multipliers() const { return diagonal().zeros; }
   /// Whether these are the optimality conditions of a program with many constraints, other than optimal control with a
   /// diagonal Hessian.
   [[nodiscard]] bool is_constrained_program() const;
   /// Whether the diagonal is positive, and multigrid likely to cost less than a sequence of factorizations.
-  [[nodiscard]] bool suits_hierarchy(const Team& team = Team()) const;
+  [[nodiscard]] bool suits_hierarchy() const;
   /// `transposed` is the matrix's transpose.
   [[nodiscard]] const NodeLayout& nodes(const SparseMatrix& transposed) const;
 
@@ -64,13 +63,11 @@ class Structure {
   struct Diagonal {
     int zeros = 0;
     int negatives = 0;
-
-    Diagonal operator+(Diagonal other) const { return {zeros + other.zeros, negatives + other.negatives}; }
   };
 
   [[nodiscard]] const SparseMatrix& matrix() const { return map_->matrix(); }
   [[nodiscard]] double entries_a_row() const;
-  [[nodiscard]] Diagonal diagonal(const Team& team) const;
+  [[nodiscard]] Diagonal diagonal() const;
 
   const AffineMap* map_;
   const Box* box_;
@@ -78,8 +75,6 @@ class Structure {
   mutable std::optional<Array<int>> components_;
   mutable std::optional<Equilibration> component_units_;
   mutable std::optional<Equilibration> units_;
-  mutable std::optional<Symmetry> symmetry_;
-  mutable std::optional<int> bandwidth_;
   mutable std::optional<bool> diffusive_;
   mutable std::optional<Diagonal> diagonal_;
   mutable std::optional<bool> constrained_program_;

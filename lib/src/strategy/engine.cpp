@@ -52,7 +52,7 @@ void run_equilibrated(Plan<Problem> plan, const Problem& problem, const Criterio
   if (!rescaled) return;
   const Vector start = rescaled->box().start(context.start.cwiseQuotient(units).cwiseMin(1e300).cwiseMax(-1e300));
   RescaledCriterion rescaled_criterion(criterion, rescaled->structure(), units, context.options.tolerance.has_value());
-  rescaled_criterion.aim_beyond(start);
+  rescaled_criterion.start_from(start);
   const auto change_units = [&](const Criterion& next, const Vector& factors) {
     monitor.change_units(next, factors);
     context.multilevel.forget();
@@ -124,7 +124,7 @@ void Engine::matrix_changed() {
 
 template <class Problem>
 Result Engine::run(const Problem& problem, const Criterion& criterion, Plan<Problem> plan, const Vector& start,
-                   const Options& options, const Origin& origin) {
+                   const Options& options, const Origin& origin, Vector start_f) {
   constexpr bool is_plain = std::is_same_v<Problem, LinearProblem>;
   const Stage<Problem> named = named_stage(problem, options);
   if (options.method != Method::automatic) plan = {&named, 1};
@@ -132,7 +132,7 @@ Result Engine::run(const Problem& problem, const Criterion& criterion, Plan<Prob
   linear_.restart_counts(options.linear_solver);
   Monitor monitor(criterion, options, linear_, origin);
   linear_.has_time = [&monitor] { return is_plain ? monitor.has_time() : monitor.poll(); };
-  if (!monitor.offer(start) && criterion.is_trivial()) monitor.offer(problem.box().start({}));
+  if (!monitor.offer_start(start, std::move(start_f)) && criterion.is_trivial()) monitor.offer(problem.box().start({}));
   Nested subsolver(*this, options, monitor);
   const StageContext context{{options, monitor, linear_, newton_},
                              subsolver,
@@ -160,8 +160,7 @@ Result Engine::solve(const LinearProblem& problem, const Vector& x0, const Optio
   validate_options(options);
   const Vector start = problem.box().start(x0);
   LinearCriterion criterion(problem.structure(), options.tolerance, Team(options.threads));
-  criterion.aim_beyond(start);
-  return run(problem, criterion, linear_plan(), start, options, origin);
+  return run(problem, criterion, linear_plan(), start, options, origin, criterion.start_from(start));
 }
 
 Result Engine::solve(const VerticalProblem& problem, const Vector& x0, const Options& options, const Origin& origin) {
@@ -173,8 +172,7 @@ Result Engine::solve(const VerticalProblem& problem, const Vector& x0, const Opt
   }
   const Vector start = problem.box().start(x0);
   LinearCriterion criterion(problem.structure(), options.tolerance);
-  criterion.aim_beyond(start);
-  return run(problem, criterion, vertical_plan(), start, options, origin);
+  return run(problem, criterion, vertical_plan(), start, options, origin, criterion.start_from(start));
 }
 
 Result Engine::solve(const NonlinearProblem& problem, const Vector& x0, const Options& options, const Origin& origin) {

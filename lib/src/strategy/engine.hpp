@@ -42,7 +42,7 @@ class Engine {
 
   template <class Problem>
   Result run(const Problem& problem, const Criterion& criterion, Plan<Problem> plan, const Vector& start,
-             const Options& options, const Origin& origin);
+             const Options& options, const Origin& origin, Vector start_f = {});
 
   LinearContext linear_;
   NewtonSystem newton_{linear_};

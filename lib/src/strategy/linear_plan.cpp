@@ -24,8 +24,7 @@ bool is_dense(const LinearProblem& problem) {
 }
 
 bool suits_multilevel(const LinearProblem& problem, const StageContext& context) {
-  return may_iterate(context) && !is_dense(problem) &&
-         problem.structure().suits_hierarchy(Team(context.options.threads));
+  return may_iterate(context) && !is_dense(problem) && problem.structure().suits_hierarchy();
 }
 
 /// There a factorization costs less than a V-cycle, so coarse levels only serve to find the free boundary.

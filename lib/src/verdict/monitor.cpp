@@ -7,15 +7,6 @@
 #include "verdict/messages.hpp"
 
 namespace perpend {
-namespace {
-
-/// What cycles leave of the error is no noise while it still falls quickly, and the next step costs less than
-/// purifying.
-bool is_still_gaining(Method method, const Measure& measure, const Measure& best) {
-  return method == Method::multilevel && measure.error < 0.3 * best.error;
-}
-
-}  // namespace
 
 Monitor::Monitor(const Criterion& criterion, const Options& options, const LinearContext& counts, const Origin& origin)
     : criterion_(&criterion),
@@ -49,7 +40,7 @@ void Monitor::attempt(Method method, const char* variant, const Budget& budget, 
   } catch (const OutOfMemory&) {
     stop = Stop::out_of_memory;
   }
-  postponed_ = false;
+  postponed_ = prefers_steps_ = false;
   polishing_steps_ = 0;
   if (has_solution() && reason_ != Stop::solved && reason_ != Stop::infeasible) {
     criterion_->evaluate(best_x_, f_);
@@ -99,20 +90,21 @@ void Monitor::purify(const Vector& x) {
   if (reason_ == Stop::solved) criterion_->evaluate(best_x_, f_);
 }
 
-void Monitor::consider(const Vector& x, const Vector& f) {
-  const Measure screened = criterion_->screen(x, f);
-  const Judgement judgement = screened.excess <= 1 ? judge(*criterion_, x, f_) : Judgement{.measure = screened};
-  const bool is_gaining = is_still_gaining(method_, judgement.measure, best_);
+void Monitor::take(const Vector& x, const Judgement& judgement) {
+  const bool is_gaining = prefers_steps_ && judgement.measure.error < 0.3 * best_.error;
   record(x, judgement);
   if (judgement.examined && !is_gaining) purify(x);
+}
+
+void Monitor::consider(const Vector& x, const Vector& f) {
+  const Measure screened = criterion_->screen(x, f);
+  take(x, screened.excess <= 1 ? judge(*criterion_, x, f_) : Judgement{.measure = screened});
 }
 
 void Monitor::consider_clipped(const Vector& x) {
   latest_ = {};
   if (const Judgement judgement = judge(*criterion_, x, f_, Scrutiny::screen_first); judgement.inside) {
-    const bool is_gaining = is_still_gaining(method_, judgement.measure, best_);
-    record(x, judgement);
-    if (judgement.examined && !is_gaining) purify(x);
+    take(x, judgement);
   } else if (x.allFinite()) {
     copy_vector(x, clipped_);
     criterion_->box().clip(clipped_);
@@ -122,6 +114,13 @@ void Monitor::consider_clipped(const Vector& x) {
 
 bool Monitor::offer(const Vector& x) {
   if (reason_ != Stop::solved && reason_ != Stop::infeasible) consider_clipped(x);
+  return reason_ == Stop::solved;
+}
+
+bool Monitor::offer_start(const Vector& x, Vector f) {
+  if (f.size() == 0) return offer(x);
+  f_ = std::move(f);
+  consider(x, f_);
   return reason_ == Stop::solved;
 }
 

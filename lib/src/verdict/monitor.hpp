@@ -70,12 +70,16 @@ class Monitor {
   bool begin(const Vector& x);
   /// Considers a point without counting an iteration. True if it is a solution.
   bool offer(const Vector& x);
-  /// The same, but a solution counts as the iteration that ends the solve.
+  /// The same for the first point of a solve. `f` is the caller's F(x), or empty.
+  bool offer_start(const Vector& x, Vector f);
+  /// Like offer(), but a solution counts as the iteration that ends the solve.
   bool offer_last_step(const Vector& x);
   /// For a method that follows a stopping rule of its own: no solution ends the solve until this attempt returns.
   void postpone_verdict() { postponed_ = true; }
   /// Lets this attempt take a few more steps from a marginal solution, which often give small rows their own digits.
   void allow_polishing(int steps) { polishing_steps_ = steps; }
+  /// Says that this attempt's steps cost less than purifying a point, which then waits until the error falls slowly.
+  void prefer_steps() { prefers_steps_ = true; }
   /// Between attempts: goes on with the same problem in other units, in which points and certificates are multiplied by
   /// these powers of two.
   void change_units(const Criterion& criterion, const Vector& factors);
@@ -113,6 +117,8 @@ class Monitor {
 
  private:
   void record(const Vector& x, const Judgement& judgement);
+  /// Records the judgement, and purifies the point if that may help.
+  void take(const Vector& x, const Judgement& judgement);
   /// Tries the purified versions of the latest point, whose F is in f_.
   void purify(const Vector& x);
   void consider(const Vector& x, const Vector& f);
@@ -136,6 +142,7 @@ class Monitor {
   double reported_at_ = 0;
   bool attempt_has_started_ = false;
   bool postponed_ = false;
+  bool prefers_steps_ = false;
   int polishing_steps_ = 0;
   std::vector<Attempt> attempts_;
   std::vector<Stop> stops_;

@@ -3,24 +3,12 @@
 #include <array>
 #include <cstdint>
 
+#include "base/compiler.hpp"
+#include "base/quad.hpp"
 #include "linear/direct/lapack.hpp"
-
-// Both versions round alike, since neither fuses or reorders operations.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define PERPEND_ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default"), flatten))
-#else
-#define PERPEND_ALSO_FOR_AVX2
-#endif
 
 namespace perpend {
 namespace {
-
-/// Four numbers in one register or two. As an argument it is passed by reference, which is the same under any flags.
-using Quad = double __attribute__((vector_size(32), aligned(8), may_alias));
-
-const Quad& quad_at(const double* place) { return *reinterpret_cast<const Quad*>(place); }
-// NOLINTNEXTLINE(readability-non-const-parameter): the result writes there.
-Quad& quad_at(double* place) { return *reinterpret_cast<Quad*>(place); }
 
 /// Columns eliminated between two matrix products.
 constexpr int strip_width = 8;
@@ -34,41 +22,36 @@ void subtract_four(const double* first, int stride, std::array<double, 4> multip
   const double* fourth = third + stride;
   int i = begin;
   for (; i + 4 <= end; i += 4) {
-    quad_at(out + i) -=
-        ((a * quad_at(first + i)) + (b * quad_at(second + i))) + ((c * quad_at(third + i)) + (d * quad_at(fourth + i)));
+    const auto times = [i](double multiple, const double* column) { return Quad(multiple) * Quad::load(column + i); };
+    const Quad sum = (times(a, first) + times(b, second)) + (times(c, third) + times(d, fourth));
+    (Quad::load(out + i) - sum).store(out + i);
   }
   for (; i < end; ++i) out[i] -= ((a * first[i]) + (b * second[i])) + ((c * third[i]) + (d * fourth[i]));
 }
 
 void subtract_one(const double* column, double multiple, int begin, int end, double* out) {
   int i = begin;
-  for (; i + 4 <= end; i += 4) quad_at(out + i) -= multiple * quad_at(column + i);
+  for (; i + 4 <= end; i += 4) (Quad::load(out + i) - (Quad(multiple) * Quad::load(column + i))).store(out + i);
   for (; i < end; ++i) out[i] -= multiple * column[i];
 }
 
 /// The products of x[begin:end] with so many columns from `first` on.
 template <int count>
 std::array<double, count> dots(const double* first, int stride, int begin, int end, const double* x) {
-  struct Sum {
-    Quad lanes{};
-  };
-  std::array<Sum, count> partial{};
+  std::array<Quad, count> partial{};
   int i = begin;
   for (; i + 4 <= end; i += 4) {
-    for (int k = 0; k < count; ++k) partial[k].lanes += quad_at(x + i) * quad_at(first + (k * stride) + i);
+    for (int k = 0; k < count; ++k) partial[k] += Quad::load(x + i) * Quad::load(first + (k * stride) + i);
   }
   std::array<double, count> sums{};
-  for (int k = 0; k < count; ++k) {
-    const Quad& lanes = partial[k].lanes;
-    sums[k] = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
-  }
+  for (int k = 0; k < count; ++k) sums[k] = partial[k].sum();
   for (; i < end; ++i) {
     for (int k = 0; k < count; ++k) sums[k] += x[i] * first[(k * stride) + i];
   }
   return sums;
 }
 
-PERPEND_ALSO_FOR_AVX2 bool eliminate_strip(const Panel& panel, int first, int end, double* diagonal) {
+PERPEND_FLATTEN bool eliminate_strip(const Panel& panel, int first, int end, double* diagonal) {
   const int height = panel.height;
   for (int j = first; j < end; ++j) {
     double* out = panel.column(j);
@@ -83,7 +66,7 @@ PERPEND_ALSO_FOR_AVX2 bool eliminate_strip(const Panel& panel, int first, int en
     if (!std::isnormal(out[j])) return false;
     const double inverse = diagonal[j] = 1 / out[j];
     int i = j + 1;
-    for (; i + 4 <= height; i += 4) quad_at(out + i) *= inverse;
+    for (; i + 4 <= height; i += 4) (Quad::load(out + i) * Quad(inverse)).store(out + i);
     for (; i < height; ++i) out[i] *= inverse;
   }
   return true;
@@ -94,12 +77,12 @@ void prefetch_beside(const double* values, std::ptrdiff_t distance, int count) {
   const std::uintptr_t first = reinterpret_cast<std::uintptr_t>(values) + (distance * sizeof(double));
   for (int k = 0; k < count; k += 8) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie outside the array.
-    __builtin_prefetch(reinterpret_cast<const void*>(first + (k * sizeof(double))), 0, 2);
+    PERPEND_PREFETCH(reinterpret_cast<const void*>(first + (k * sizeof(double))), 0, 2);
   }
 }
 
 /// On the panel's rows of x, gathered in y.
-PERPEND_ALSO_FOR_AVX2 void substitute_down(const Panel& panel, double* y) {
+PERPEND_FLATTEN void substitute_down(const Panel& panel, double* y) {
   int j = 0;
   for (; j + 4 <= panel.width; j += 4) {
     const auto entry = [&](int i, int k) { return panel.column(j + k)[j + i]; };
@@ -113,7 +96,7 @@ PERPEND_ALSO_FOR_AVX2 void substitute_down(const Panel& panel, double* y) {
   for (; j < panel.width; ++j) subtract_one(panel.column(j), y[j], j + 1, panel.height, y);
 }
 
-PERPEND_ALSO_FOR_AVX2 void substitute_up(const Panel& panel, double* y) {
+PERPEND_FLATTEN void substitute_up(const Panel& panel, double* y) {
   int j = panel.width - 4;
   for (; j >= 0; j -= 4) {
     const auto entry = [&](int i, int k) { return panel.column(j + k)[j + i]; };

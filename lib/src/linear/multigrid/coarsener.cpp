@@ -11,10 +11,6 @@ namespace perpend {
 namespace {
 
 constexpr int small_enough = 16;
-/// Coarsening stops when a level hardly shrinks.
-constexpr double least_shrinkage = 0.85;
-/// The norms of blocks vary more than scalar couplings do. At the full strength, tetrahedra coarsen too slowly.
-constexpr double nodal_strength = 0.4;
 
 void add_restriction(Transfer& transfer) {
   transfer.restriction = transpose(transfer.interpolation, static_cast<int>(transfer.fine_of.size()));
@@ -37,22 +33,20 @@ Coarsener::Coarsener(const LevelMatrix& finest, const MultigridSettings& setting
 }
 
 /// Sets all but the restriction.
-bool Coarsener::plan_transfer(const LevelMatrix& matrix, bool may_eliminate, Transfer& transfer) const {
+bool Coarsener::plan_transfer(const LevelMatrix& matrix, Transfer& transfer) const {
   const Couplings couplings = find_couplings(matrix, settings_.strength, team_);
   Splitting splitting = split(matrix, couplings);
   if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * matrix.size())
     return false;
-  if (!may_eliminate || !plan_elimination(matrix, splitting, team_, transfer)) {
-    transfer.interpolation =
-        make_interpolation(matrix, couplings, splitting, settings_.interpolation_points, settings_.symmetric, team_);
-  }
+  transfer.interpolation =
+      make_interpolation(matrix, couplings, splitting, settings_.interpolation_points, settings_.symmetric, team_);
   transfer.fine_of = std::move(splitting.fine_of);
   return true;
 }
 
 bool Coarsener::coarsen_fields(const LevelMatrix& fine, Transfer& transfer) {
   if (!nodal_) nodal_ = nodal_matrix(fine, nodes_, team_);
-  if (!plan_transfer(*std::exchange(nodal_, std::nullopt), false, transfer)) return false;
+  if (!plan_transfer(*std::exchange(nodal_, std::nullopt), transfer)) return false;
   nodes_ = spread_over_fields(transfer, nodes_, team_);
   return true;
 }
@@ -60,7 +54,7 @@ bool Coarsener::coarsen_fields(const LevelMatrix& fine, Transfer& transfer) {
 // Blocks that mix displacements and rotations have no natural norm, so the nodal matrix is coarsened beside the level.
 bool Coarsener::coarsen_modes(Transfer& transfer) {
   Transfer nodal;
-  if (!nodal_ || !plan_transfer(*nodal_, false, nodal)) return false;
+  if (!nodal_ || !plan_transfer(*nodal_, nodal)) return false;
   add_restriction(nodal);
   Array<int> start = nodes_.start;
   Transfer spread = spread_over_modes(nodal, start, modes_, team_);
@@ -83,10 +77,11 @@ bool Coarsener::coarsen(const LevelMatrix& fine, Transfer& transfer) {
       modes_ = {};
     }
   }
-  if (!reproduces_modes() &&
-      !(nodes_.fields == 1 ? plan_transfer(fine, true, transfer) : coarsen_fields(fine, transfer)))
-    return false;
-  if (transfer.eliminated.empty()) add_restriction(transfer);
+  if (!reproduces_modes()) {
+    if (nodes_.fields == 1 && plan_elimination(fine, transfer)) return true;
+    if (!(nodes_.fields == 1 ? plan_transfer(fine, transfer) : coarsen_fields(fine, transfer))) return false;
+  }
+  add_restriction(transfer);
   return true;
 }
 

@@ -17,7 +17,7 @@ class Coarsener {
   [[nodiscard]] bool reproduces_modes() const { return modes_.count() > 0; }
 
  private:
-  bool plan_transfer(const LevelMatrix& matrix, bool may_eliminate, Transfer& transfer) const;
+  bool plan_transfer(const LevelMatrix& matrix, Transfer& transfer) const;
   bool coarsen_fields(const LevelMatrix& fine, Transfer& transfer);
   bool coarsen_modes(Transfer& transfer);
 

@@ -2,33 +2,45 @@
 // only U. The backward sweep solves (D + U)z = t, so the product Az = t + Lz needs only L. Each of these follows its
 // sweep closely, and a cycle with its product reads a level's matrix from memory twice.
 #include "linear/multigrid/hierarchy.hpp"
-#include "linear/multigrid/long_rows.hpp"
 
 namespace perpend {
 namespace {
 
-template <class View>
-void sweep_from_zero(View a, const SweepOrder& order, const Team& team, const double* b, double* z, double* residual) {
+void sweep_from_zero(LevelView a, const SweepOrder& order, const Team& team, const double* b, double* z,
+                     double* residual) {
   order.sweep<Direction::forward>(
-      team, [=](Index i) { z[i] = a.is_dropped(i) ? 0 : a.inverse[i] * a.less_earlier(b[i], i, z); },
-      [=](Index i) { residual[i] = a.is_dropped(i) ? 0 : a.less_later(0, i, z); });
+      team,
+      [=](Index i) {
+        if (a.is_dropped(i)) {
+          z[i] = 0;
+          return;
+        }
+        a.rows.prefetch(i);
+        z[i] = a.inverse[i] * (b[i] - a.earlier_dot(i, z));
+      },
+      [=](Index i) { residual[i] = a.is_dropped(i) ? 0 : -a.later_dot(i, z); });
 }
 
 /// `image`, unless it is null, gets Az.
-template <class View>
-void sweep_back(View a, const SweepOrder& order, const Team& team, const double* b, double* z, double* image) {
+void sweep_back(LevelView a, const SweepOrder& order, const Team& team, const double* b, double* z, double* image) {
   if (image == nullptr) {
     order.sweep<Direction::backward>(team, [=](Index i) {
-      if (!a.is_dropped(i)) z[i] = a.inverse[i] * a.less_all(b[i], i, z);
+      if (a.is_dropped(i)) return;
+      a.rows.prefetch<-1>(i);
+      z[i] = a.inverse[i] * (b[i] - a.rows.dot(i, z));
     });
     return;
   }
   order.sweep<Direction::backward>(
       team,
       [=](Index i) {
-        if (!a.is_dropped(i)) z[i] = a.inverse[i] * a.less_later(image[i] = a.less_earlier(b[i], i, z), i, z);
+        if (a.is_dropped(i)) return;
+        a.rows.prefetch<-1>(i);
+        const double rest = b[i] - a.earlier_dot(i, z);
+        image[i] = rest;
+        z[i] = a.inverse[i] * (rest - a.later_dot(i, z));
       },
-      [=](Index i) { image[i] = a.is_dropped(i) ? 0 : image[i] - a.less_earlier(0, i, z); });
+      [=](Index i) { image[i] = a.is_dropped(i) ? 0 : image[i] + a.earlier_dot(i, z); });
 }
 
 }  // namespace
@@ -37,9 +49,10 @@ void Hierarchy::restrict_to_next(int level, const double* rhs, double* coarse_rh
   const Transfer& sets = transfer(level);
   const int coarse_size = matrix(level + 1).size();
   if (!eliminates(level)) {
-    team_.for_each(coarse_size, [=, coarse = matrix(level + 1).view(), restriction = sets.restriction.view()](int c) {
-      coarse_rhs[c] = coarse.is_dropped(c) ? 0 : restriction.dot(c, rhs);
-    });
+    team_.for_each_row(coarse_size,
+                       [=, coarse = matrix(level + 1).view(), restriction = sets.restriction.view()](Index c) {
+                         coarse_rhs[c] = coarse.is_dropped(c) ? 0 : restriction.dot(c, rhs);
+                       });
     return;
   }
   const LevelView a = matrix(level).view();
@@ -48,7 +61,8 @@ void Hierarchy::restrict_to_next(int level, const double* rhs, double* coarse_rh
                  [=, fine = sets.eliminated.data()](int k) { x[fine[k]] = a.inverse[fine[k]] * rhs[fine[k]]; });
   team_.for_each(coarse_size, [=, fine_of = sets.fine_of.data()](int c) {
     const int i = fine_of[c];
-    coarse_rhs[c] = a.is_dropped(i) ? 0 : a.rows.remainder(rhs[i], i, x);
+    a.rows.prefetch(i);
+    coarse_rhs[c] = a.is_dropped(i) ? 0 : rhs[i] - a.rows.dot(i, x);
   });
 }
 
@@ -64,7 +78,7 @@ void Hierarchy::eliminate_and_descend(int level, const double* rhs, double* x) {
   });
   team_.for_each(static_cast<int>(sets.eliminated.size()), [=, fine = sets.eliminated.data()](int k) {
     const int i = fine[k];
-    x[i] = a.is_dropped(i) ? 0 : a.inverse[i] * a.rows.remainder(rhs[i], i, x);
+    x[i] = a.is_dropped(i) ? 0 : a.inverse[i] * (rhs[i] - a.rows.dot(i, x));
   });
 }
 
@@ -78,10 +92,11 @@ void Hierarchy::correct_from_below(int level, double* x) {
     cycle(level + 1, coarse.rhs, coarse.second);
     team_.for_each(size, [&](int c) { coarse.x[c] += coarse.second[c]; });
   }
-  team_.for_each(matrix(level).size(), [a = matrix(level).view(), interpolation = transfer(level).interpolation.view(),
-                                        coarse_x = coarse.x.data(), x](int i) {
-    if (!a.is_dropped(i)) x[i] -= interpolation.remainder(0, i, coarse_x);
-  });
+  team_.for_each_row(matrix(level).size(),
+                     [a = matrix(level).view(), interpolation = transfer(level).interpolation.view(),
+                      coarse_x = coarse.x.data(), x](Index i) {
+                       if (!a.is_dropped(i)) x[i] += interpolation.dot(i, coarse_x);
+                     });
 }
 
 void Hierarchy::cycle(int level, ConstValues rhs, Values x, Values image) {
@@ -92,11 +107,9 @@ void Hierarchy::cycle(int level, ConstValues rhs, Values x, Values image) {
   } else if (eliminates(level)) {
     eliminate_and_descend(level, rhs.data(), x.data());
   } else {
-    with_row_view(here, [&](auto a) { sweep_from_zero(a, here.order, team_, rhs.data(), x.data(), residual_.data()); });
+    sweep_from_zero(here.view(), here.order, team_, rhs.data(), x.data(), residual_.data());
     if (!is_last) correct_from_below(level, x.data());
-    with_row_view(here, [&](auto a) {
-      sweep_back(a, here.order, team_, rhs.data(), x.data(), image.empty() ? nullptr : image.data());
-    });
+    sweep_back(here.view(), here.order, team_, rhs.data(), x.data(), image.empty() ? nullptr : image.data());
     return;
   }
   if (!image.empty()) here.multiply(x, image, team_);

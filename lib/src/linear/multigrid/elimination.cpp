@@ -1,47 +1,54 @@
 #include "linear/multigrid/elimination.hpp"
 
+#include <cstdint>
+
 namespace perpend {
 namespace {
 
 /// Eliminating an unknown couples all its neighbours.
 constexpr int longest_row = 6;
 
-bool is_bipartite(const LevelMatrix& matrix, const Array<int>& coarse_of, int begin, int end) {
-  const Rows<double>& rows = matrix.rows;
-  for (int i = begin; i < end; ++i) {
-    if (rows.start[i + 1] - rows.start[i] > longest_row || matrix.is_dropped(i)) return false;
-    for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-      if ((coarse_of[i] < 0) == (coarse_of[rows.column[k]] < 0)) return false;
-    }
+/// Bits, so that an unknown that is needed on both sides shows.
+enum Colour : std::uint8_t { uncoloured = 0, kept = 1, removed = 2, both_colours = 3 };
+
+/// Greedy, which suffices in a numbering that keeps neighbours close.
+bool colour_in_two(LevelView matrix, Index size, std::uint8_t* colour) {
+  for (Index i = 0; i < size; ++i) {
+    const Index begin = matrix.rows.start[i];
+    const Index end = matrix.rows.start[i + 1];
+    if (colour[i] == both_colours || end - begin > longest_row || matrix.is_dropped(i)) return false;
+    if (colour[i] == uncoloured) colour[i] = begin < end ? kept : removed;
+    const auto opposite = static_cast<std::uint8_t>(both_colours - colour[i]);
+    for (Index k = begin; k < end; ++k) colour[matrix.rows.column[k]] |= opposite;
   }
   return true;
 }
 
 }  // namespace
 
-bool plan_elimination(const LevelMatrix& matrix, const Splitting& splitting, const Team& team, Transfer& transfer) {
-  const Array<int>& coarse_of = splitting.coarse_of;
-  const auto fails = [&](int begin, int end) { return static_cast<int>(!is_bipartite(matrix, coarse_of, begin, end)); };
-  if (team.sum_ranges(matrix.size(), fails) > 0) return false;
+bool plan_elimination(const LevelMatrix& matrix, Transfer& transfer) {
+  const int size = matrix.size();
+  if (matrix.rows.entries() > Index{longest_row} * size) return false;
+  Flags colours(size, uncoloured);
+  if (!colour_in_two(matrix.view(), size, colours.data())) return false;
 
-  transfer.eliminated.resize(matrix.size() - splitting.fine_of.size() + 1);
-  for (int i = 0, count = 0; i < matrix.size(); count += static_cast<int>(coarse_of[i++] < 0))
-    transfer.eliminated[count] = i;
-  transfer.eliminated.pop_back();
-
-  const Rows<double>& rows = matrix.rows;
-  const auto write_row = [&](int i, int /*worker*/, RowWriter<float>& writer) {
-    const auto room = writer.room(longest_row);
-    *room.column = coarse_of[i];
-    *room.value = 1;
-    const int count = coarse_of[i] >= 0 ? 1 : rows.start[i + 1] - rows.start[i];
-    for (int k = 0; coarse_of[i] < 0 && k < count; ++k) {
-      room.column[k] = coarse_of[rows.column[rows.start[i] + k]];
-      room.value[k] = static_cast<float>(-rows.value[rows.start[i] + k] * matrix.inverse[i]);
-    }
-    writer.finish(count);
-  };
-  transfer.interpolation = assemble_rows<float>(team, matrix.size(), std::size_t{4} * matrix.size(), write_row);
+  Transfer found{.interpolation = {},
+                 .restriction = {},
+                 .fine_of = Array<int>(size),
+                 .eliminated = Array<int>(size),
+                 .coarse_of = Array<int>(size)};
+  int count = 0;
+  for (int i = 0; i < size; ++i) {
+    if (colours[i] == both_colours) return false;
+    const bool is_kept = colours[i] == kept;
+    found.fine_of[count] = found.eliminated[i - count] = i;
+    found.coarse_of[i] = is_kept ? count : -1;
+    count += static_cast<int>(is_kept);
+  }
+  if (count == 0 || Index{3} * count > Index{2} * size) return false;
+  found.fine_of.resize(count);
+  found.eliminated.resize(size - count);
+  transfer = std::move(found);
   return true;
 }
 

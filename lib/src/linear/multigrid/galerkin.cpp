@@ -1,69 +1,103 @@
 #include "linear/multigrid/galerkin.hpp"
 
-namespace perpend {
+#include "linear/multigrid/level_assembly.hpp"
 
-void Galerkin::accumulate_schur(const LevelMatrix& fine, const Transfer& transfer, int row, RowAccumulator& sum) {
-  const int i = transfer.fine_of[row];
+namespace perpend {
+namespace {
+
+void add_schur_row(LevelView fine, const int* coarse_of, Index i, RowSum& sum) {
   if (fine.is_dropped(i)) return;
-  const Rows<double>& rows = fine.rows;
-  const Rows<float>& interpolation = transfer.interpolation;
-  sum.add(row, fine.diagonal[i]);
-  for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
-    const int j = rows.column[k];
+  const RowsView<double> rows = fine.rows;
+  sum.add(coarse_of[i], fine.diagonal[i]);
+  for (Index k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
+    const Index j = rows.column[k];
     const double factor = -rows.value[k] * fine.inverse[j];
-    // Row j of P lists the coarse numbers of row j's columns, in the same order.
-    const int* coarse = interpolation.column.data() + interpolation.start[j];
-    for (int first = rows.start[j], m = first, last = rows.start[j + 1]; m < last; ++m) {
-      sum.add(coarse[m - first], fine.is_dropped(rows.column[m]) ? 0 : factor * rows.value[m]);
-    }
+    for (Index m = rows.start[j], last = rows.start[j + 1]; m < last; ++m)
+      sum.add(coarse_of[rows.column[m]], factor * rows.value[m]);
   }
 }
 
-void Galerkin::accumulate(const LevelMatrix& fine, const Transfer& transfer, int row, Worker& worker) {
+/// A row of P'A.
+void add_restricted_row(LevelView fine, RowsView<float> restriction, Index row, RowSum& sum) {
+  for (Index k = restriction.start[row], end = restriction.start[row + 1]; k < end; ++k) {
+    const Index i = restriction.column[k];
+    if (fine.is_dropped(i)) continue;
+    sum.add(i, restriction.value[k] * fine.diagonal[i]);
+    sum.add(restriction.value[k], fine.rows, i);
+  }
+}
+
+}  // namespace
+
+template <class Use>
+void Galerkin::with_product(const LevelMatrix& fine, const Transfer& transfer, Use use) {
+  const auto coarse_row = [workers = workers_.data()](int row, int worker) {
+    RowSum sum = workers[worker].coarse.start();
+    sum.set_apart(row);
+    return sum;
+  };
   if (!transfer.eliminated.empty()) {
-    accumulate_schur(fine, transfer, row, worker.coarse);
+    use([coarse_row, a = fine.view(), fine_of = transfer.fine_of.data(), coarse_of = transfer.coarse_of.data()](
+            int row, int worker) {
+      RowSum sum = coarse_row(row, worker);
+      add_schur_row(a, coarse_of, fine_of[row], sum);
+      return sum;
+    });
     return;
   }
-  const Rows<float>& restriction = transfer.restriction;
-  const Rows<float>& interpolation = transfer.interpolation;
-  for (int k = restriction.start[row], end = restriction.start[row + 1]; k < end; ++k) {
-    const int i = restriction.column[k];
-    if (fine.is_dropped(i)) continue;
-    worker.fine.add(i, restriction.value[k] * fine.diagonal[i]);
-    worker.fine.add(restriction.value[k], fine.rows, fine.rows.start[i], fine.rows.start[i + 1]);
-  }
-  worker.fine.drain([&](int j, double sum) {
-    if (!fine.is_dropped(j)) worker.coarse.add(sum, interpolation, interpolation.start[j], interpolation.start[j + 1]);
+  use([coarse_row, workers = workers_.data(), a = fine.view(), restriction = transfer.restriction.view(),
+       interpolation = transfer.interpolation.view()](int row, int worker) {
+    RowSum restricted = workers[worker].fine.start();
+    add_restricted_row(a, restriction, row, restricted);
+    RowSum sum = coarse_row(row, worker);
+    restricted.drain([&](int j, double value) {
+      if (!a.is_dropped(j)) sum.add(value, interpolation, j);
+    });
+    return sum;
   });
 }
 
 LevelMatrix Galerkin::form(const LevelMatrix& fine, const Transfer& transfer) {
   const auto size = static_cast<int>(transfer.fine_of.size());
-  if (transfer.eliminated.empty() && fine.size() > fine_capacity_) {
-    team_.for_tasks(team_.threads(), [&](int k, int /*worker*/) { workers_[k].fine = RowAccumulator(fine.size()); });
-    fine_capacity_ = fine.size();
-  }
-  if (size > coarse_capacity_) {
-    team_.for_tasks(team_.threads(), [&](int k, int /*worker*/) { workers_[k].coarse = RowAccumulator(size); });
-    coarse_capacity_ = size;
-  }
+  team_.for_tasks(team_.threads(), [&](int k, int /*worker*/) {
+    Worker& worker = workers_[k];
+    if (transfer.eliminated.empty() && worker.fine.size() < fine.size()) worker.fine = RowAccumulator(fine.size());
+    if (worker.coarse.size() < size) worker.coarse = RowAccumulator(size);
+  });
   const std::size_t expected = 2 * (static_cast<std::size_t>(fine.rows.entries()) + fine.size());
-  return assemble_level_matrix(
-      team_, size, expected, fine.order.reach(),
-      [&](int row, int worker) {
-        accumulate(fine, transfer, row, workers_[worker]);
-        return workers_[worker].coarse.count();
-      },
-      [&](int /*row*/, int worker, auto put) { workers_[worker].coarse.drain(put); });
+  LevelMatrix coarse;
+  with_product(fine, transfer, [&](auto product) {
+    coarse =
+        assemble_level_matrix(team_, size, expected, fine.order.reach(), [product](int i, int worker, LevelRow& row) {
+          RowSum sum = product(i, worker);
+          row.reserve(sum.count());
+          sum.drain([&](int j, double value) { row.put(j, value); });
+          return sum.take(i);
+        });
+  });
+  return coarse;
 }
 
-void Galerkin::reform_row(const LevelMatrix& fine, const Transfer& transfer, int row, int worker, LevelMatrix& coarse) {
-  accumulate(fine, transfer, row, workers_[worker]);
-  RowAccumulator& sum = workers_[worker].coarse;
-  Rows<double>& rows = coarse.rows;
-  for (int k = rows.start[row], end = rows.start[row + 1]; k < end; ++k) rows.value[k] = sum[rows.column[k]];
-  coarse.diagonal[row] = sum[row];
-  sum.drain([](int /*column*/, double /*value*/) {});
+void Galerkin::reform(const LevelMatrix& fine, const Transfer& transfer, const Flags& rows, LevelMatrix& coarse) {
+  const int tasks = team_.task_count(coarse.size());
+  // A Schur complement keeps the coarse unknowns as they are, and so drops those that the fine level does.
+  const auto is_dropped = [&, exact = !transfer.eliminated.empty()](int c) {
+    return exact && fine.is_dropped(transfer.fine_of[c]);
+  };
+  with_product(fine, transfer, [&](auto product) {
+    team_.for_tasks(tasks, [&](int task, int worker) {
+      const auto first_row = [&](int of) { return Team::task_start(coarse.size(), tasks, of); };
+      for_each_flag(rows, first_row(task), first_row(task + 1), [&](int i) {
+        RowSum sum = product(i, worker);
+        for (Index k = coarse.rows.start[i], end = coarse.rows.start[i + 1]; k < end; ++k) {
+          const int j = coarse.rows.column[k];
+          coarse.rows.value[k] = sum.count() == 0 || is_dropped(j) ? 0 : sum[j];
+        }
+        coarse.diagonal[i] = sum.take(i);
+        sum.drain([](int /*column*/, double /*value*/) {});
+      });
+    });
+  });
 }
 
 }  // namespace perpend

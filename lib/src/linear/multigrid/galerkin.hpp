@@ -4,20 +4,19 @@
 
 #include <vector>
 
+#include "base/flags.hpp"
 #include "linear/multigrid/level_matrix.hpp"
+#include "linear/multigrid/row_sum.hpp"
 
 namespace perpend {
 
+/// From a level to the next coarser one. Either the first two members are empty, or the last two.
 struct Transfer {
   Rows<float> interpolation;  ///< P
-  Rows<float> restriction;    ///< P', unless unknowns are eliminated.
+  Rows<float> restriction;    ///< P'
   Array<int> fine_of;         ///< Each coarse unknown's number on the fine level.
-  Array<int> eliminated;      ///< The other unknowns, if they are eliminated exactly (elimination.hpp); else empty.
-
-  [[nodiscard]] bool is_coarse(int i) const {
-    const int first = interpolation.start[i];
-    return first < interpolation.start[i + 1] && fine_of[interpolation.column[first]] == i;
-  }
+  Array<int> eliminated;      ///< The other unknowns, if they are eliminated exactly (elimination.hpp).
+  Array<int> coarse_of;       ///< Each fine unknown's number on the coarse level, or -1 if it is eliminated.
 };
 
 class Galerkin {
@@ -26,8 +25,8 @@ class Galerkin {
 
   LevelMatrix form(const LevelMatrix& fine, const Transfer& transfer);
 
-  /// Computes one row again, in place. Dropping fine unknowns only removes terms, so the pattern still holds.
-  void reform_row(const LevelMatrix& fine, const Transfer& transfer, int row, int worker, LevelMatrix& coarse);
+  /// Computes the flagged rows again, in place. Dropping fine unknowns only removes terms, so the pattern still holds.
+  void reform(const LevelMatrix& fine, const Transfer& transfer, const Flags& rows, LevelMatrix& coarse);
 
  private:
   struct Worker {
@@ -35,13 +34,12 @@ class Galerkin {
     RowAccumulator coarse;
   };
 
-  static void accumulate(const LevelMatrix& fine, const Transfer& transfer, int row, Worker& worker);
-  static void accumulate_schur(const LevelMatrix& fine, const Transfer& transfer, int row, RowAccumulator& sum);
+  /// Calls use(product), where product(row, worker) gives that row as a RowSum with its diagonal set apart.
+  template <class Use>
+  void with_product(const LevelMatrix& fine, const Transfer& transfer, Use use);
 
   Team team_;
   std::vector<Worker> workers_;
-  int fine_capacity_ = 0;
-  int coarse_capacity_ = 0;
 };
 
 }  // namespace perpend

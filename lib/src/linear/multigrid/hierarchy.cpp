@@ -4,12 +4,11 @@
 #include <utility>
 
 #include "linear/multigrid/coarsener.hpp"
+#include "linear/multigrid/coarsening.hpp"
 
 namespace perpend {
 namespace {
 
-/// Coarsening stops when the operators together outgrow the finest by this factor.
-constexpr double most_entry_growth = 8;
 /// A level gets two cycles if it has this many times fewer entries than the finest, or than the last level that does.
 constexpr double second_cycle_ratio = 8;
 
@@ -18,6 +17,7 @@ constexpr double second_cycle_ratio = 8;
 Hierarchy::Hierarchy(LevelMatrix finest, const MultigridSettings& settings, Team team, Nodes nodes, Modes modes)
     : team_(team),
       symmetric_(settings.symmetric),
+      has_symmetric_pattern_(settings.symmetric || settings.has_symmetric_pattern),
       is_system_(nodes.fields > 1 || modes.count() > 1),
       galerkin_(team),
       residual_(finest.size()) {

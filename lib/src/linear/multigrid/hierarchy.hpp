@@ -22,6 +22,8 @@ struct MultigridSettings {
   int most_levels = 64;
   /// Otherwise a system's modes are reproduced only if its body is slender, since that makes cycles dearer.
   bool insists_on_modes = false;
+  /// Of the nonzeros, in a matrix that is not symmetric. Truncation then finds the rows that it reaches sooner.
+  bool has_symmetric_pattern = false;
 };
 
 class Hierarchy {
@@ -80,6 +82,7 @@ class Hierarchy {
 
   Team team_;
   bool symmetric_;
+  bool has_symmetric_pattern_;
   bool is_system_;
   bool reproduces_modes_ = false;
   std::vector<Level> levels_;

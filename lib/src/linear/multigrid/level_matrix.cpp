@@ -1,19 +1,14 @@
 #include "linear/multigrid/level_matrix.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <utility>
 
+#include "base/compiler.hpp"
+#include "linear/multigrid/level_assembly.hpp"
 #include "linear/ordering.hpp"
 
 namespace perpend {
 namespace {
-
-/// Adding two keeps the larger, which turns Team::sum into a maximum.
-struct Largest {
-  int value = 0;
-  Largest operator+(Largest other) const { return {std::max(value, other.value)}; }
-};
 
 void split_again(LevelMatrix& matrix, int i) {
   Rows<double>& rows = matrix.rows;
@@ -34,23 +29,19 @@ bool LevelMatrix::has_positive_diagonal() const {
 }
 
 void LevelMatrix::multiply(ConstValues x, Values product, const Team& team) const {
-  team.for_each(size(), [a = view(), x, product](int i) { product[i] = a.is_dropped(i) ? 0 : a.row_dot(i, x.data()); });
+  team.for_each(size(), [a = view(), x, product](int i) {
+    a.rows.prefetch(i);
+    product[i] = a.is_dropped(i) ? 0 : a.row_dot(i, x.data());
+  });
 }
 
-void finish_level_matrix(LevelMatrix& matrix, const Team& team) {
-  const Rows<double>& rows = matrix.rows;
-  matrix.inverse.resize(matrix.size());
-  team.for_each(matrix.size(), [&](int i) {
-    matrix.middle[i] += rows.start[i];
-    matrix.inverse[i] = inverse_or_zero(matrix.diagonal[i]);
+void finish_level_matrix(LevelMatrix& matrix, int reach, const Team& team) {
+  team.for_ranges(matrix.size(), [&](int begin, int end) {
+    const auto part = [&](Array<int>& array) { return Eigen::ArrayXi::Map(array.data() + begin, end - begin); };
+    part(matrix.middle) += part(matrix.rows.start);
   });
-  const Largest reach = team.sum(matrix.size(), [view = rows.view()](int i) {
-    int longest = 0;
-    for (int k = view.start[i]; k < view.start[i + 1]; ++k) longest = std::max(longest, std::abs(view.column[k] - i));
-    return Largest{longest};
-  });
-  if (matrix.order.set_reach(reach.value)) return;
-  matrix.order = SweepOrder(matrix.size(), reach.value, team);
+  if (matrix.order.set_reach(reach)) return;
+  matrix.order = SweepOrder(matrix.size(), reach, team);
   team.for_each(matrix.size(), [&](int i) { split_again(matrix, i); });
 }
 
@@ -68,33 +59,45 @@ bool couplings_agree(const LevelMatrix& first, const LevelMatrix& second, double
 }
 
 LevelMatrix make_level_matrix(const SparseMatrix& transposed, const Array<int>& order, const Array<double>& row_scale,
-                              const Team& team) {
-  const bool renumbered = !order.empty();
-  const Array<int> position = renumbered ? positions_in(order, transposed.cols()) : Array<int>();
-  const int* start = transposed.outerIndexPtr();
-  const int* column = transposed.innerIndexPtr();
-  const double* value = transposed.valuePtr();
-  const auto size = static_cast<int>(renumbered ? order.size() : transposed.cols());
-  const auto source = [&](int i) { return renumbered ? order[i] : i; };
-  constexpr int ahead = 8;
-  return assemble_level_matrix(
-      team, size, transposed.nonZeros() * 5 / 4, 0,
-      [&](int i, int /*worker*/) {
-        if (renumbered && i + (2 * ahead) < size) {
-          __builtin_prefetch(start + order[i + (2 * ahead)]);
-          __builtin_prefetch(column + start[order[i + ahead]]);
-          __builtin_prefetch(value + start[order[i + ahead]]);
-        }
-        return start[source(i) + 1] - start[source(i)];
-      },
-      [&](int i, int /*worker*/, auto put) {
-        const int row = source(i);
-        const double scale = row_scale.empty() ? 1 : row_scale[row];
-        for (int k = start[row], end = start[row + 1]; k < end; ++k) {
-          const int j = renumbered ? position[column[k]] : column[k];
-          if (j >= 0 && value[k] != 0) put(j, scale * value[k]);
-        }
-      });
+                              const Team& team, int bandwidth) {
+  const Array<int> positions = order.empty() ? Array<int>() : positions_in(order, transposed.cols());
+  const auto size = static_cast<int>(order.empty() ? transposed.cols() : order.size());
+  const RowsView<double> source{transposed.outerIndexPtr(), transposed.innerIndexPtr(), transposed.valuePtr(),
+                                static_cast<int>(transposed.nonZeros() / std::max<Index>(transposed.cols(), 1))};
+  const auto put_all = [source, scales = row_scale.empty() ? nullptr : row_scale.data()](int from, LevelRow& row,
+                                                                                         auto position_of) {
+    const double scale = scales == nullptr ? 1 : scales[from];
+    double diagonal = 0;
+    row.reserve(source.start[from + 1] - source.start[from]);
+    for (Index k = source.start[from], end = source.start[from + 1]; k < end; ++k) {
+      const int j = position_of(source.column[k]);
+      if (source.column[k] == from) {
+        diagonal = scale * source.value[k];
+      } else if (j >= 0 && source.value[k] != 0) {
+        row.put(j, scale * source.value[k]);
+      }
+    }
+    return diagonal;
+  };
+  const auto as_given = [source, put_all, scaled = !row_scale.empty()](int i, int /*worker*/, LevelRow& row) {
+    source.prefetch(i);
+    const int* column = source.column + source.start[i];
+    const int count = source.start[i + 1] - source.start[i];
+    if (scaled || count == 0 || !row.is_in_order(column[0], column[count - 1]))
+      return put_all(i, row, [](int j) { return j; });
+    return row.put_sorted(column, source.value + source.start[i], count);
+  };
+  const auto renumbered = [source, put_all, size, from = order.data(), position = positions.data()](
+                              int i, int /*worker*/, LevelRow& row) {
+    constexpr int ahead = 8;
+    if (i + (2 * ahead) < size) {
+      PERPEND_PREFETCH(source.start + from[i + (2 * ahead)]);
+      source.prefetch<0>(from[i + ahead]);
+    }
+    return put_all(from[i], row, [position](int j) { return position[j]; });
+  };
+  return order.empty() ? assemble_level_matrix(team, size, transposed.nonZeros(), bandwidth, as_given)
+                       : assemble_level_matrix(team, size, transposed.nonZeros(), bandwidth, renumbered);
 }
 
 }  // namespace perpend

@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "linear/multigrid/level_assembly.hpp"
+
 namespace perpend {
 namespace {
 
@@ -188,23 +190,22 @@ void write_mode_row(const Rows<float>& weights, int node, const CoarseSpace& spa
 LevelMatrix nodal_matrix(const LevelMatrix& matrix, const Modes& modes, const Team& team) {
   const Rows<double>& rows = matrix.rows;
   const auto length_of = [&](int i) { return modes.values.row(i).norm(); };
-  return assemble_level_matrix(
-      team, matrix.size(), std::size_t{2} * rows.entries(), matrix.order.reach(),
-      [&](int i, int /*worker*/) { return rows.start[i + 1] - rows.start[i] + 1; },
-      [&](int i, int /*worker*/, auto put) {
-        // The work done on the modes at this unknown is what holds it down.
-        const double length = length_of(i);
-        double work = matrix.diagonal[i] * length * length;
-        double couplings = 0;
-        for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-          const int j = rows.column[k];
-          const double coupling = std::abs(rows.value[k]) * length * length_of(j);
-          work += rows.value[k] * modes.values.row(i).dot(modes.values.row(j));
-          couplings += coupling;
-          if (coupling > 0) put(j, -coupling);
-        }
-        put(i, couplings + std::max(work, 0.0));
-      });
+  return assemble_level_matrix(team, matrix.size(), std::size_t{2} * rows.entries(), matrix.order.reach(),
+                               [&](int i, int /*worker*/, LevelRow& row) {
+                                 row.reserve(rows.start[i + 1] - rows.start[i]);
+                                 // The work done on the modes at this unknown is what holds it down.
+                                 const double length = length_of(i);
+                                 double work = matrix.diagonal[i] * length * length;
+                                 double couplings = 0;
+                                 for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
+                                   const int j = rows.column[k];
+                                   const double coupling = std::abs(rows.value[k]) * length * length_of(j);
+                                   work += rows.value[k] * modes.values.row(i).dot(modes.values.row(j));
+                                   couplings += coupling;
+                                   if (coupling > 0) row.put(j, -coupling);
+                                 }
+                                 return couplings + std::max(work, 0.0);
+                               });
 }
 
 bool is_slender(const LevelMatrix& nodal, int dimensions) {

@@ -5,16 +5,11 @@
 #include <vector>
 
 #include "base/numbers.hpp"
+#include "linear/multigrid/coarsening.hpp"
+#include "linear/multigrid/level_assembly.hpp"
 #include "linear/multigrid/modes.hpp"
 
 namespace perpend {
-namespace {
-
-/// A node counts as held down only if each field is, by at least this share of their mean. Interpolation that faded
-/// towards a wall would not serve the fields that slide along it.
-constexpr double least_hold = 0.1;
-
-}  // namespace
 
 Array<int> node_of_each(const Array<int>& start) {
   Array<int> node_of(start.back());
@@ -26,38 +21,38 @@ Array<int> node_of_each(const Array<int>& start) {
 
 LevelMatrix nodal_matrix(const LevelMatrix& matrix, const Nodes& nodes, const Team& team) {
   const auto count = static_cast<int>(nodes.start.size()) - 1;
-  const Rows<double>& rows = matrix.rows;
   const Array<int> node_of = node_of_each(nodes.start);
   std::vector<RowAccumulator> sums(team.threads(), RowAccumulator(count));
   Array<unsigned> present(count, 0);  // A bit for each field. Nodes that share none cannot serve each other.
   for (int i = 0; i < matrix.size(); ++i) present[node_of[i]] |= 1U << nodes.field[i];
-  Array<double> surplus(count);  // The sum of the blocks' traces, which is what holds a node down.
-  return assemble_level_matrix(
-      team, count, rows.entries() / nodes.fields, matrix.order.reach() / nodes.fields,
-      [&](int node, int worker) {
-        double total = 0;
-        double least = infinity;
-        for (int i = nodes.start[node]; i < nodes.start[node + 1]; ++i) {
-          double own = matrix.diagonal[i];
-          for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-            sums[worker].add(node_of[rows.column[k]], std::abs(rows.value[k]));
-            own += nodes.field[rows.column[k]] == nodes.field[i] ? rows.value[k] : 0;
-          }
-          total += own;
-          least = std::min(least, own);
-        }
-        surplus[node] = std::min(total, least * nodes.fields / least_hold);
-        return sums[worker].count() + 1;
-      },
-      [&](int node, int worker, auto put) {
-        double diagonal = std::max(surplus[node], 0.0) * nodes.fields;
-        sums[worker].drain([&](int other, double norm) {
-          if (other == node || (present[other] & present[node]) == 0) return;
-          put(other, -norm);
-          diagonal += norm;
-        });
-        put(node, diagonal);
-      });
+  const auto write_row = [&, a = matrix.view(), field = nodes.field.data(), owner = node_of.data()](
+                             int node, int worker, LevelRow& row) {
+    RowSum norms = sums[worker].start();
+    norms.set_apart(node);
+    double total = 0;  // The sum of the blocks' traces, which is what holds a node down.
+    double least = infinity;
+    for (int i = nodes.start[node]; i < nodes.start[node + 1]; ++i) {
+      a.rows.prefetch(i);
+      double own = a.diagonal[i];
+      for (Index k = a.rows.start[i], end = a.rows.start[i + 1]; k < end; ++k) {
+        norms.add(owner[a.rows.column[k]], std::abs(a.rows.value[k]));
+        if (field[a.rows.column[k]] == field[i]) own += a.rows.value[k];
+      }
+      total += own;
+      least = std::min(least, own);
+    }
+    norms.take(node);
+    double diagonal = std::max(std::min(total, least * nodes.fields / least_hold), 0.0) * nodes.fields;
+    row.reserve(norms.count());
+    norms.drain([&](int other, double norm) {
+      if ((present[other] & present[node]) == 0) return;
+      row.put(other, -norm);
+      diagonal += norm;
+    });
+    return diagonal;
+  };
+  return assemble_level_matrix(team, count, matrix.rows.entries() / nodes.fields, matrix.order.reach() / nodes.fields,
+                               write_row);
 }
 
 Nodes spread_over_fields(Transfer& transfer, const Nodes& nodes, const Team& team) {

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "linear/multigrid/hierarchy.hpp"
+#include "linear/multigrid/parents.hpp"
 
 namespace perpend {
 namespace {
@@ -38,7 +39,7 @@ int Hierarchy::apply_flags(int level, const Flags* dropped, bool rows_changed) {
   });
   if (count == 0 || level + 1 == depth()) return count;
   const Rows<double>& rows = matrix.rows;
-  if (symmetric_ && are_few(count, size, team_)) {
+  if (has_symmetric_pattern_ && are_few(count, size, team_)) {
     for_each_flag(here.changed, 0, size, [&](int i) {
       for (int k = rows.start[i]; k < rows.start[i + 1]; ++k)
         here.affected[rows.column[k]] |= here.dropped[rows.column[k]] ^ 1U;
@@ -56,12 +57,15 @@ void Hierarchy::mark_below(int level) {
   const Transfer& transfer = fine.transfer;
   Flags& affected = levels_[level + 1].affected;
   const int size = fine.matrix.size();
-  // A Schur complement's row depends on the unknowns in its row of A, which P lists only if the pattern is symmetric.
-  if ((symmetric_ || !eliminates(level)) && are_few(count_flags(fine.affected), size, team_)) {
-    const Rows<float>& rows = transfer.interpolation;
+  // A Schur complement's row depends on the unknowns in its row of A, which list it in turn if the pattern is
+  // symmetric.
+  if ((has_symmetric_pattern_ || !eliminates(level)) && are_few(count_flags(fine.affected), size, team_)) {
     std::ranges::fill(affected, 0);
-    for_each_flag(fine.affected, 0, size, [&](int i) {
-      for (int k = rows.start[i]; k < rows.start[i + 1]; ++k) affected[rows.column[k]] = 1;
+    with_parents(fine.matrix, transfer, [&](auto parents) {
+      for_each_flag(fine.affected, 0, size, [&](int i) {
+        if (eliminates(level) && transfer.coarse_of[i] >= 0) affected[transfer.coarse_of[i]] = 1;
+        for (Index k = parents.begin(i), end = parents.end(i); k < end; ++k) affected[parents.coarse(k)] = 1;
+      });
     });
     return;
   }
@@ -75,12 +79,7 @@ void Hierarchy::mark_below(int level) {
 void Hierarchy::reform_below(int level) {
   const Level& fine = levels_[level];
   Level& coarse = levels_[level + 1];
-  const int size = coarse.matrix.size();
-  const int count = team_.task_count(size);
-  team_.for_tasks(count, [&](int task, int worker) {
-    for_each_flag(coarse.affected, Team::task_start(size, count, task), Team::task_start(size, count, task + 1),
-                  [&](int c) { galerkin_.reform_row(fine.matrix, fine.transfer, c, worker, coarse.matrix); });
-  });
+  galerkin_.reform(fine.matrix, fine.transfer, coarse.affected, coarse.matrix);
 }
 
 void Hierarchy::retruncate(int level, const Flags* dropped, int& change_count) {

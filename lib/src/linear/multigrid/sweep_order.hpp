@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 
 #include "base/memory.hpp"
 #include "base/team.hpp"
@@ -31,21 +32,19 @@ class SweepOrder {
     return reach <= block_;
   }
 
-  /// Tells whether a column comes before one given row.
+  /// Tells whether a column comes before one given row. Those that do form an interval, which may wrap round.
   struct Precedence {
-    int low;
-    int span;
-    bool inside;
-    bool operator()(int column) const {
-      return (static_cast<unsigned>(column - low) < static_cast<unsigned>(span)) == inside;
-    }
+    unsigned low;
+    unsigned span;
+    bool operator()(int column) const { return static_cast<unsigned>(column) - low < span; }
   };
 
   [[nodiscard]] Precedence before(int row) const {
-    if (block_ >= size_) return {0, row, true};
-    const int block = row / block_;
-    const int begin = block * block_;
-    return block % 2 == 0 ? Precedence{begin, row - begin, true} : Precedence{row, begin + block_ - row, false};
+    const auto place = static_cast<unsigned>(row);
+    if (block_ >= size_) return {0, place};
+    const auto length = static_cast<unsigned>(block_);
+    const unsigned low = ((place / length) + 1) / 2 * 2 * length;  // An even block's start, or an odd one's end.
+    return {low, place - low};
   }
 
   /// Calls relax(i) for every row, in this order or its reverse, and follow(i) once row i and its neighbours are
@@ -57,13 +56,18 @@ class SweepOrder {
     constexpr bool forward = direction == Direction::forward;
     for (const int parity : {forward ? 0 : 1, forward ? 1 : 0}) {
       team.for_tasks((blocks + 1 - parity) / 2, [&](int task, int /*worker*/) {
-        sweep_block<forward ? 1 : -1>(block((2 * task) + parity), relax, follow);
+        run_kernel(team.instruction_set(), [=, rows = block((2 * task) + parity), reach = reach_] {
+          sweep_block<forward ? 1 : -1>(rows, reach, relax, follow);
+        });
       });
     }
     team.for_tasks(blocks, [&](int task, int /*worker*/) {
       const Block rows = block(task);
-      for (Index i = rows.begin; i < rows.inner_begin; ++i) follow(i);
-      for (Index i = rows.inner_end; i < rows.end; ++i) follow(i);
+      for (const auto& [from, to] : {std::pair(rows.begin, rows.inner_begin), std::pair(rows.inner_end, rows.end)}) {
+        run_kernel(team.instruction_set(), [follow, begin = from, end = to] {
+          for (Index i = begin; i < end; ++i) follow(i);
+        });
+      }
     });
   }
   template <Direction direction, class Relax>
@@ -88,8 +92,8 @@ class SweepOrder {
   }
 
   template <Index step, class Relax, class Follow>
-  [[gnu::flatten]] void sweep_block(const Block& rows, Relax relax, Follow follow) const {
-    const Index lag = step * reach_;
+  static void sweep_block(const Block& rows, Index reach, const Relax& relax, const Follow& follow) {
+    const Index lag = step * reach;
     const Index stop = step > 0 ? rows.end : rows.begin - 1;
     Index i = step > 0 ? rows.begin : rows.end - 1;
     for (const Index joined = stop - (step * (rows.inner_end - rows.inner_begin)); i != joined; i += step) relax(i);

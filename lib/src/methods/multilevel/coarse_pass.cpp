@@ -5,27 +5,27 @@
 
 #include "base/numbers.hpp"
 #include "base/pointwise.hpp"
+#include "linear/multigrid/parents.hpp"
 
 namespace perpend {
 namespace {
 
 /// Tightens the coarse bounds where a fine unknown has less room than all those it is interpolated from. `sign` is 1
 /// for lower bounds and -1 for upper ones.
-void carry_peaks(const Transfer& transfer, ConstValues bounds, ConstValues x, double sign, Array<double>& coarse) {
-  const Rows<float>& interpolation = transfer.interpolation;
-  const auto room = [&](int i) { return i < 0 ? infinity : sign * (x[i] - bounds[i]); };
-  for (int i = 0; i < interpolation.size(); ++i) {
+void carry_peaks(auto parents, ConstValues bounds, ConstValues x, double sign, Array<double>& coarse) {
+  const auto room = [&](Index i) { return i < 0 ? infinity : sign * (x[i] - bounds[i]); };
+  for (Index i = 0; i < std::ssize(x); ++i) {
     const double own = room(i);
-    if (std::isinf(own)) continue;
-    int heaviest = -1;
-    int k = interpolation.start[i];
-    const int end = interpolation.start[i + 1];
-    for (; k < end && 2 * own < room(transfer.fine_of[interpolation.column[k]]); ++k) {
-      if (transfer.fine_of[interpolation.column[k]] < 0) continue;  // A rotation takes no bound.
-      if (heaviest < 0 || interpolation.value[k] > interpolation.value[heaviest]) heaviest = k;
+    if (own == infinity) continue;
+    Index heaviest = -1;
+    Index k = parents.begin(i);
+    const Index end = parents.end(i);
+    for (; k < end && 2 * own < room(parents.fine(k)); ++k) {
+      if (parents.fine(k) < 0) continue;  // A rotation takes no bound.
+      if (heaviest < 0 || parents.weight(k) > parents.weight(heaviest)) heaviest = k;
     }
     if (k < end || heaviest < 0) continue;
-    double& target = coarse[interpolation.column[heaviest]];
+    double& target = coarse[parents.coarse(heaviest)];
     target = -sign * std::min(-sign * target, own);
   }
 }
@@ -44,16 +44,16 @@ bool CoarsePass::has_positive_diagonal(int level) const { return hierarchy_->mat
 
 void CoarsePass::hide_reactions(int level) {
   const LevelProblem fine = problem_on(level);
-  const Transfer& transfer = hierarchy_->transfer(level);
-  const Rows<float>& interpolation = transfer.interpolation;
   Vector& f = stepper_->f();
-  hierarchy_->team().for_each(fine.size(), [&](int i) {
-    const ConstValues bounds = f[i] > 0 ? fine.lower : fine.upper;
-    if (fine.x[i] != bounds[i]) return;
-    for (int k = interpolation.start[i]; k < interpolation.start[i + 1]; ++k) {
-      const int parent = transfer.fine_of[interpolation.column[k]];
-      if (parent < 0 || fine.x[parent] != bounds[parent]) f[i] = 0;
-    }
+  with_parents(hierarchy_->matrix(level), hierarchy_->transfer(level), [&](auto parents) {
+    hierarchy_->team().for_each(fine.size(), [&](int i) {
+      const ConstValues bounds = f[i] > 0 ? fine.lower : fine.upper;
+      if (fine.x[i] != bounds[i]) return;
+      for (Index k = parents.begin(i); k < parents.end(i); ++k) {
+        const int parent = parents.fine(k);
+        if (parent < 0 || fine.x[parent] != bounds[parent]) f[i] = 0;
+      }
+    });
   });
 }
 
@@ -69,17 +69,28 @@ void CoarsePass::restrict_problem(int level) {
     coarse.upper[c] = i < 0 ? infinity : fine.upper[i] - fine.x[i];
     coarse.x[c] = 0;
   });
-  (team.task_count(fine.size()) > 1 ? team : Team()).for_tasks(2, [&](int side, int /*worker*/) {
-    if (side == 0) carry_peaks(transfer, fine.lower, fine.x, 1, coarse.lower);
-    if (side == 1) carry_peaks(transfer, fine.upper, fine.x, -1, coarse.upper);
+  with_parents(hierarchy_->matrix(level), transfer, [&](auto parents) {
+    (team.task_count(fine.size()) > 1 ? team : Team()).for_tasks(2, [&](int side, int /*worker*/) {
+      carry_peaks(parents, side == 0 ? fine.lower : fine.upper, fine.x, side == 0 ? 1 : -1,
+                  side == 0 ? coarse.lower : coarse.upper);
+    });
   });
 }
 
 void CoarsePass::interpolate(int level) {
-  const LevelProblem fine = problem_on(level);
-  const RowsView<float> interpolation = hierarchy_->transfer(level).interpolation.view();
-  hierarchy_->team().for_each(fine.size(), [=, correction = data_[level].x.data()](int i) {
-    fine.x[i] = clip(fine.x[i] + interpolation.dot(i, correction), fine.lower[i], fine.upper[i]);
+  const Transfer& transfer = hierarchy_->transfer(level);
+  const double* correction = data_[level].x.data();
+  const auto add = [fine = problem_on(level)](int i, double change) {
+    fine.x[i] = clip(fine.x[i] + change, fine.lower[i], fine.upper[i]);
+  };
+  if (hierarchy_->eliminates(level)) {
+    // The others follow in the smoothing.
+    hierarchy_->team().for_each(static_cast<int>(transfer.fine_of.size()),
+                                [=, fine_of = transfer.fine_of.data()](int c) { add(fine_of[c], correction[c]); });
+    return;
+  }
+  hierarchy_->team().for_each(transfer.interpolation.size(), [=, weights = transfer.interpolation.view()](int i) {
+    add(i, weights.dot(i, correction));
   });
 }
 

@@ -82,8 +82,8 @@ class CoarseToFine {
   /// The coarsest problem starts from nothing, but its steps cost nothing either.
   static constexpr int tiny_size = 64;
   static constexpr int tiny_steps = 30;
-  static constexpr StepGoal first_goal{.reduction = 0.1, .settled_reduction = 0.1, .most_iterations = 3};
-  static constexpr StepGoal later_goal{.reduction = 0.1, .settled_reduction = 1, .most_iterations = 3};
+  static constexpr StepGoal first_goal{.reduction = 0.2, .settled_reduction = 0.2, .most_iterations = 3};
+  static constexpr StepGoal later_goal{.reduction = 0.2, .settled_reduction = 1, .most_iterations = 3};
 };
 
 }  // namespace perpend

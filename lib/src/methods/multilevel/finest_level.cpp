@@ -6,6 +6,7 @@
 
 #include "base/hash.hpp"
 #include "base/pointwise.hpp"
+#include "linear/entries.hpp"
 #include "linear/multigrid/hints.hpp"
 #include "linear/ordering.hpp"
 #include "linear/row_balance.hpp"
@@ -27,38 +28,40 @@ std::uint64_t hash_of(const SparseMatrix& pattern, const NodeLayout& layout, con
 
 }  // namespace
 
-bool FinestLevel::find_eliminated(const Box& box, const SparseMatrix& transposed, bool symmetric, const Team& team) {
-  const int* start = transposed.outerIndexPtr();
-  const int* column = transposed.innerIndexPtr();
-  const double* value = transposed.valuePtr();
-  eliminated_.resize(box.size());
-  const int unusable = team.sum(static_cast<int>(box.size()), [&](int i) {
-    eliminated_[i] = box.lower[i] == box.upper[i] ? fixed : 0;
-    if (eliminated_[i] != 0) return 0;
-    double diagonal = 0;
-    int nonzeros = 0;
-    for (int k = start[i]; k < start[i + 1]; ++k) {
-      diagonal = column[k] == i ? value[k] : diagonal;
-      nonzeros += static_cast<int>(value[k] != 0);
-    }
-    // A row of the identity whose column was left in place is all that keeps many matrices from being symmetric.
-    if (nonzeros == 1 && !symmetric) eliminated_[i] = uncoupled;
-    return static_cast<int>(inverse_or_zero(diagonal) == 0);
-  });
-  return unusable == 0;
+bool FinestLevel::find_eliminated(const LinearProblem& problem, const SparseMatrix& transposed, const Team& team) {
+  const Box& box = problem.box();
+  const MatrixSurvey& survey = problem.map().survey();
+  const auto size = static_cast<int>(box.size());
+  eliminated_.resize(size);
+  flag_where(eliminated_,
+             [lower = box.lower.data(), upper = box.upper.data()](Index i) { return lower[i] == upper[i]; });
+  // A row of the identity whose column was left in place is all that keeps many matrices from being symmetric.
+  if (survey.symmetry == Symmetry::none) {
+    team.for_each(size, [&](int i) {
+      SparseMatrix::InnerIterator entry(transposed, i);
+      while (entry && (entry.index() == i || entry.value() == 0)) ++entry;
+      if (!entry && eliminated_[i] == 0) eliminated_[i] = uncoupled;
+    });
+  }
+  const auto is_unusable = [&](int i) {
+    return static_cast<int>(eliminated_[i] != fixed && inverse_or_zero(diagonal_entry(transposed, i)) == 0);
+  };
+  return survey.least_diagonal > least_usable_diagonal || team.sum(size, is_unusable) == 0;
 }
 
 /// Returns the bandwidth in that order, or 0 where it is not worth finding.
-int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& layout, const Team& team) {
+int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& layout, int bandwidth) {
   // A three-dimensional mesh cannot do better than a band of n^(2/3).
   const auto size = static_cast<double>(transposed.cols());
-  Bandwidths widths = bandwidths_of(transposed, {}, team);
-  const bool scattered = std::max(widths.lower, widths.upper) > 5 * std::cbrt(size * size) || !layout.interleaved;
+  const bool scattered = bandwidth > 5 * std::cbrt(size * size) || !layout.interleaved;
   order_ = scattered ? breadth_first_order(transposed) : Array<int>();
   if (scattered && layout.fields > 1) group_by_node(layout, order_);
-  if (scattered)
-    widths = size <= largest_measured_size ? bandwidths_of(transposed, positions_in(order_, transposed.cols()))
-                                           : Bandwidths();
+  if (scattered) {
+    const Bandwidths widths = size <= largest_measured_size
+                                  ? bandwidths_of(transposed, positions_in(order_, transposed.cols()))
+                                  : Bandwidths();
+    bandwidth = std::max(widths.lower, widths.upper);
+  }
   if (eliminates_) {
     if (!scattered) {
       order_.resize(transposed.cols());
@@ -66,24 +69,24 @@ int FinestLevel::choose_order(const SparseMatrix& transposed, const NodeLayout& 
     }
     std::erase_if(order_, [&](int i) { return eliminated_[i] != 0; });
   }
-  return std::max(widths.lower, widths.upper);
+  return bandwidth;
 }
 
 std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& problem, const Team& team,
                                                           const Hints& hints, Symmetry serves) {
   const SparseMatrix& matrix = problem.matrix();
-  const Symmetry symmetry = problem.structure().symmetry(team);
+  const Symmetry symmetry = problem.structure().symmetry();
   SparseMatrix copy;
   if (symmetry < serves) transpose_matrix(matrix, copy);
   const SparseMatrix& transposed = symmetry < serves ? copy : matrix;
-  if (!find_eliminated(problem.box(), transposed, symmetry != Symmetry::none, team)) return std::nullopt;
+  if (!find_eliminated(problem, transposed, team)) return std::nullopt;
   const NodeLayout hinted = hinted_layout(transposed, hints);
   const NodeLayout& layout = hinted.fields > 1 ? hinted : problem.structure().nodes(transposed);
   size_ = static_cast<int>(std::ranges::count(eliminated_, 0));
   eliminates_ = size_ < problem.size();
   // Only an order of our own is worth keeping.
   if (order_.empty() || ordered_for_ != hash_of(transposed, layout, eliminated_)) {
-    bandwidth_ = choose_order(transposed, layout, team);
+    bandwidth_ = choose_order(transposed, layout, problem.structure().bandwidth());
     if (!order_.empty()) ordered_for_ = hash_of(transposed, layout, eliminated_);
   }
   RowBalance balance =
@@ -91,10 +94,11 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
   row_scale_ = std::move(balance.scale);
 
   const SparseMatrix nothing;
-  return Operator{.matrix = make_level_matrix(size_ == 0 ? nothing : transposed, order_, row_scale_, team),
+  return Operator{.matrix = make_level_matrix(size_ == 0 ? nothing : transposed, order_, row_scale_, team, bandwidth_),
                   .nodes = size_ == 0 ? Nodes() : nodes_in(layout, order_),
                   .bandwidth = bandwidth_,
                   .symmetric = balance.symmetric,
+                  .has_symmetric_pattern = problem.map().survey().has_symmetric_pattern,
                   .modes = size_ == 0 ? Modes() : hinted_modes(hints, layout, order_, size_),
                   .has_hinted_nodes = hinted.fields > 1};
 }

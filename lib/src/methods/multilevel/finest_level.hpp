@@ -20,6 +20,7 @@ class FinestLevel {
     Nodes nodes;
     int bandwidth = 0;  ///< 0 if it was not measured.
     bool symmetric = false;
+    bool has_symmetric_pattern = false;
     Modes modes{};
     bool has_hinted_nodes = false;
   };
@@ -27,7 +28,7 @@ class FinestLevel {
   /// Nothing if a diagonal entry is not positive, other than of a fixed unknown. A later call keeps the order, if the
   /// pattern and the eliminated unknowns are still the same. With `serves` or better, the columns are read as rows.
   std::optional<Operator> analyse(const LinearProblem& problem, const Team& team, const Hints& hints = {},
-                                  Symmetry serves = Symmetry::exact);
+                                  Symmetry serves = Symmetry::to_last_digit);
 
   /// Whether the analysis still holds for these bounds: the unknowns that it took as fixed must still be.
   [[nodiscard]] bool holds_for(const Box& box) const;
@@ -41,8 +42,8 @@ class FinestLevel {
   [[nodiscard]] int source(int i) const { return order_.empty() ? i : order_[i]; }
 
  private:
-  bool find_eliminated(const Box& box, const SparseMatrix& transposed, bool symmetric, const Team& team);
-  int choose_order(const SparseMatrix& transposed, const NodeLayout& layout, const Team& team);
+  bool find_eliminated(const LinearProblem& problem, const SparseMatrix& transposed, const Team& team);
+  int choose_order(const SparseMatrix& transposed, const NodeLayout& layout, int bandwidth);
 
   static constexpr std::uint8_t fixed = 1;
   static constexpr std::uint8_t uncoupled = 2;

@@ -69,7 +69,7 @@ void Front::settle(int level, const ProjectedRows& rows, Flags& pressing) {
   grow(couplings, 0, always);
   if (hierarchy_->eliminates(level)) {
     for (const int i : members()) {
-      if (!hierarchy_->transfer(level).is_coarse(i)) rows.relax(i);
+      if (hierarchy_->transfer(level).coarse_of[i] < 0) rows.relax(i);
     }
     grow(couplings, relaxed, always);
   }

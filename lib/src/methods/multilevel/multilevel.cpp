@@ -26,6 +26,7 @@ class Multilevel::Run {
 
   Stop run() {
     if (!load(Coarsening::unless_compact)) return Stop::unsuitable;
+    monitor_.prefer_steps();
     const bool resumes = std::exchange(setup_->holds_solution, false) && !is_cold_;
     if (resumes) {
       setup_->stepper.resume(level_);

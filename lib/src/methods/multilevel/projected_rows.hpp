@@ -2,15 +2,14 @@
 #pragma once
 
 #include "base/pointwise.hpp"
-#include "linear/multigrid/long_rows.hpp"
+#include "linear/multigrid/level_matrix.hpp"
 #include "methods/multilevel/level_problem.hpp"
 
 namespace perpend {
 
-template <class View>
-class ProjectedRowsOf {
+class ProjectedRows {
  public:
-  ProjectedRowsOf(View matrix, const LevelProblem& problem, Vector& f)
+  ProjectedRows(LevelView matrix, const LevelProblem& problem, Vector& f)
       : a_(matrix),
         q_(problem.q.data()),
         lower_(problem.lower.data()),
@@ -19,6 +18,7 @@ class ProjectedRowsOf {
         f_(f.data()) {}
 
   [[nodiscard]] bool presses(Index i) const { return presses_on_bound(x_[i], f_[i], lower_[i], upper_[i]); }
+  void prefetch(Index i) const { a_.rows.prefetch(i); }
   void place(Index i, double value) const { x_[i] = clip(value, lower_[i], upper_[i]); }
   void evaluate(Index i) const { f_[i] = (a_.diagonal[i] * x_[i]) - remainder(i); }
   void relax(Index i) const { solve(i, remainder(i)); }
@@ -28,17 +28,30 @@ class ProjectedRowsOf {
   /// For a row whose neighbours will not move again.
   void relax_and_evaluate(Index i) const { f_[i] = solve(i, remainder(i)); }
 
-  /// In a forward sweep. The earlier entries come last, since the sweep has to wait for them.
-  void relax_forward(Index i) const { solve(i, a_.less_earlier(a_.less_later(-q_[i], i, x_), i, x_)); }
-  /// In a backward sweep. Leaves f without the earlier entries' terms, whose unknowns are yet to move.
-  void relax_backward(Index i) const {
-    const double earlier = a_.less_earlier(0, i, x_);
-    f_[i] = solve(i, a_.less_later(earlier - q_[i], i, x_)) + earlier;
+  /// In a forward sweep. Keeps the earlier entries' terms in f, since the backward sweep finds them unchanged.
+  void relax_forward(Index i) const {
+    a_.rows.prefetch(i);
+    const double rest = -q_[i] - a_.later_dot(i, x_);
+    f_[i] = a_.earlier_dot(i, x_);
+    solve(i, rest - f_[i]);
   }
-  void add_earlier_terms(Index i) const { f_[i] -= a_.less_earlier(0, i, x_); }
+  /// In the backward sweep after it. Leaves f without those terms, whose unknowns are yet to move.
+  void relax_backward(Index i) const {
+    a_.rows.prefetch<-1>(i);
+    const double earlier = f_[i];
+    f_[i] = solve(i, (-q_[i] - earlier) - a_.later_dot(i, x_)) - earlier;
+  }
+  /// In a forward sweep that no other follows. Leaves f without the later entries' terms.
+  void relax_once(Index i) const {
+    a_.rows.prefetch(i);
+    const double later = a_.later_dot(i, x_);
+    f_[i] = solve(i, (-q_[i] - later) - a_.earlier_dot(i, x_)) - later;
+  }
+  void add_later_terms(Index i) const { f_[i] += a_.later_dot(i, x_); }
+  void add_earlier_terms(Index i) const { f_[i] += a_.earlier_dot(i, x_); }
 
  private:
-  [[nodiscard]] double remainder(Index i) const { return a_.less_all(-q_[i], i, x_); }
+  [[nodiscard]] double remainder(Index i) const { return -q_[i] - a_.rows.dot(i, x_); }
 
   /// Returns the row's new f. The reciprocal keeps the division off the chain of dependence from one row to the next.
   double solve(Index i, double remainder) const {  // NOLINT(modernize-use-nodiscard)
@@ -46,14 +59,12 @@ class ProjectedRowsOf {
     return (a_.diagonal[i] * x_[i]) - remainder;
   }
 
-  View a_;
+  LevelView a_;
   const double* q_;
   const double* lower_;
   const double* upper_;
   double* x_;
   double* f_;
 };
-
-using ProjectedRows = ProjectedRowsOf<ShortRowView>;
 
 }  // namespace perpend

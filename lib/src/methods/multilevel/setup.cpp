@@ -69,7 +69,8 @@ MultilevelSetup::MultilevelSetup(FinestLevel level, FinestLevel::Operator matrix
                                          .strength = parameters.strength,
                                          .interpolation_points = parameters.interpolation_points,
                                          .most_levels = only_smooths ? 1 : MultigridSettings().most_levels,
-                                         .insists_on_modes = coarsening == Coarsening::with_modes};
+                                         .insists_on_modes = coarsening == Coarsening::with_modes,
+                                         .has_symmetric_pattern = matrix.has_symmetric_pattern};
         return Hierarchy(std::move(matrix.matrix), settings, Team(options.threads), std::move(matrix.nodes),
                          std::move(matrix.modes));
       }()),

@@ -60,9 +60,9 @@ struct MultilevelSetup {
 };
 
 /// Brings `old`, which may be null, up to date, keeping what still serves. Null if the matrix is unsuitable.
-/// A mere preconditioner may take a matrix for its transpose although they differ by rounding, which saves a copy.
+/// A mere preconditioner may take a matrix for its transpose although they differ by more, which saves a copy.
 std::unique_ptr<MultilevelSetup> set_up(std::unique_ptr<MultilevelSetup> old, const LinearProblem& problem,
                                         const Options& options, Coarsening coarsening = Coarsening::unless_compact,
-                                        Symmetry serves_as_transpose = Symmetry::exact);
+                                        Symmetry serves_as_transpose = Symmetry::to_last_digit);
 
 }  // namespace perpend

@@ -16,13 +16,12 @@ constexpr int krylov_window = 5;
 
 /// A stage of a pipeline that calls visit(row, place) for those of its rows that are in a sorted set.
 template <class Visit>
-auto stage_on(const Array<int>& set, Visit visit) {
-  return [&set, visit](int begin, int end) {
-    const Visit own = visit;
-    const int* members = set.data();
-    const auto last = static_cast<int>(std::ranges::lower_bound(set, end) - set.begin());
-    for (auto k = static_cast<int>(std::ranges::lower_bound(set, begin) - set.begin()); k < last; ++k)
-      own(members[k], k);
+auto stage_on(const Team& team, const Array<int>& set, Visit visit) {
+  return [&team, &set, visit](int begin, int end) {
+    const auto place_of = [&](int row) { return std::ranges::lower_bound(set, row) - set.begin(); };
+    run_kernel(team.instruction_set(), [visit, members = set.data(), first = place_of(begin), last = place_of(end)] {
+      for (Index k = first; k < last; ++k) visit(members[k], k);
+    });
   };
 }
 
@@ -74,30 +73,37 @@ Stepper::Survey Stepper::smooth(double length) {
   const LevelMatrix& matrix = hierarchy_->matrix(problem_.level);
   const ProjectedRows rows = projected_rows();
   const auto measure = [this](int begin, int end) { return survey<after_step>(begin, end); };
-  const auto move = [rows, length, from = previous_x_.data(), correction = correction_.data()](int i, int place) {
+  const auto move = [rows, length, from = previous_x_.data(), correction = correction_.data()](Index i, Index place) {
     if constexpr (after_step) rows.place(i, from[i] - (length * correction[place]));
   };
   if (hierarchy_->eliminates(problem_.level)) {
     // Relaxing the eliminated unknowns is also the back substitution of the correction.
     const Array<int>& fine = hierarchy_->transfer(problem_.level).eliminated;
     const Array<int>& coarse = hierarchy_->transfer(problem_.level).fine_of;
-    const auto relax = [rows](int i, int /*place*/) { rows.relax(i); };
-    const auto last_fine = stage_on(fine, [rows](int i, int /*place*/) { rows.relax_and_evaluate(i); });
-    const auto last_coarse = stage_on(coarse, [rows](int i, int /*place*/) { rows.evaluate(i); });
+    const auto first_fine = stage_on(team_, fine, [rows](Index i, Index /*place*/) {
+      rows.prefetch(i);
+      rows.relax(i);
+    });
+    const auto first_coarse = stage_on(team_, coarse, [rows](Index i, Index /*place*/) { rows.relax(i); });
+    const auto last_fine = stage_on(team_, fine, [rows](Index i, Index /*place*/) { rows.relax_and_evaluate(i); });
+    const auto last_coarse = stage_on(team_, coarse, [rows](Index i, Index /*place*/) { rows.evaluate(i); });
     const auto run = [&](auto... stages) {
-      return pipeline(team_, problem_.size(), matrix.order.reach(), measure, stage_on(coarse, move), stages...,
+      return pipeline(team_, problem_.size(), matrix.order.reach(), measure, stage_on(team_, coarse, move), stages...,
                       last_fine, last_coarse);
     };
     // After a resumed step the error lies at the free boundary, which the front sees to.
-    return resumed_ && symmetric_ ? run() : run(stage_on(fine, relax), stage_on(coarse, relax));
+    return resumed_ && symmetric_ ? run() : run(first_fine, first_coarse);
   }
   team_.for_each(problem_.size(), [move](int i) { move(i, i); });
-  with_row_view(matrix, [&](auto view) {
-    const ProjectedRowsOf swept(view, problem_, f_);
-    matrix.order.sweep<Direction::forward>(team_, [swept](Index i) { swept.relax_forward(i); });
+  if (symmetric_ && !hierarchy_->is_system()) {
+    // For diffusion the direction does not matter, and a second sweep saves no cycle.
+    matrix.order.sweep<Direction::forward>(
+        team_, [rows](Index i) { rows.relax_once(i); }, [rows](Index i) { rows.add_later_terms(i); });
+  } else {
+    matrix.order.sweep<Direction::forward>(team_, [rows](Index i) { rows.relax_forward(i); });
     matrix.order.sweep<Direction::backward>(
-        team_, [swept](Index i) { swept.relax_backward(i); }, [swept](Index i) { swept.add_earlier_terms(i); });
-  });
+        team_, [rows](Index i) { rows.relax_backward(i); }, [rows](Index i) { rows.add_earlier_terms(i); });
+  }
   return pipeline(team_, problem_.size(), 0, measure);
 }
 
@@ -112,7 +118,10 @@ void Stepper::resume(const LevelProblem& problem) {
   resumed_ = true;
   const ProjectedRows rows = projected_rows();
   start_from(pipeline(team_, problem_.size(), 0, [this, rows](int begin, int end) {
-    for (Index i = begin; i < end; ++i) rows.evaluate(i);
+    for (Index i = begin; i < end; ++i) {
+      rows.prefetch(i);
+      rows.evaluate(i);
+    }
     return survey<false>(begin, end);
   }));
 }

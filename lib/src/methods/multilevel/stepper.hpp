@@ -43,7 +43,7 @@ class Stepper final : public TruncatedSteps {
   /// Smooths the point, after a step of this length if any, and brings f up to date.
   template <bool after_step>
   Survey smooth(double length);
-  ProjectedRows projected_rows() { return {{hierarchy_->matrix(problem_.level).view()}, problem_, f_}; }
+  ProjectedRows projected_rows() { return {hierarchy_->matrix(problem_.level).view(), problem_, f_}; }
   /// Sets the residual of the correction's system. Returns its level: the next one, where that is exact.
   int pose_system();
 

@@ -109,11 +109,13 @@ Stop Contact::run_multipliers(const LinearProblem& problem, Vector& x, const Con
   form_of(problem);
   const std::unique_ptr<ContactForm> form = *std::exchange(form_, std::nullopt);
   const Hints hints = hints_for(context.options.hints, form->displacements);
+  context.monitor.prefer_steps();
   return multipliers_.run(problem, std::move(*form), hints, x, context);
 }
 
 Stop Contact::run_dual_newton(const LinearProblem& problem, Vector& x, const Context& context, Subsolver& subsolver) {
   const ContactForm& form = *form_of(problem);
+  context.monitor.prefer_steps();
   return perpend::run_dual_newton(problem, form, hints_for(context.options.hints, form.displacements), x, context,
                                   subsolver);
 }

@@ -60,15 +60,16 @@ class BackwardErrorTest {
   explicit BackwardErrorTest(const PointRows& rows) : rows_(rows) {}
 
   LoadBalance::Finding run() {
-    if (Index row = 0; rows_.terms.maxCoeff(&row) == infinity) return {infinity, row, false};
-    Vector floors = make_vector(rows_.size(), 0);
-    LoadBalance::Finding finding = measure(floors);
+    if (Index row = 0; rows_.terms.maxCoeff() == infinity) {
+      rows_.terms.maxCoeff(&row);
+      return {infinity, row, false};
+    }
+    LoadBalance::Finding finding = measure(RowFloors(rows_));
     if (finding.excess <= 1) return finding;
     // Floors need the equilibration, so first see whether they could help.
-    floors = row_floor_bounds(rows_);
-    finding = measure(floors);
+    finding = measure(row_floor_bounds(rows_));
     if (finding.excess > 1 && !finding.within_rounding) return finding;
-    floors = row_floors(rows_);
+    const RowFloors floors = row_floors(rows_);
     finding = measure(floors);
     // Such a pass is marginal, so that a method may try for a better one.
     if (finding.excess <= 1 || (finding.within_rounding && balance_->holds_after_refinement(floors)))
@@ -77,10 +78,10 @@ class BackwardErrorTest {
   }
 
  private:
-  LoadBalance::Finding measure(Vector& floors) {
-    floors.array() += underflow_level / rows_.structure.map().row_weights().array();
+  LoadBalance::Finding measure(const RowFloors& floors) {
     LoadBalance::Finding finding{.within_rounding = false};
     for (Index i = 0; i < rows_.size(); ++i) {
+      if (std::abs(rows_.f[i]) <= finding.excess * backward_tolerance * rows_.terms[i]) continue;
       const double miss = rows_.miss(i, rows_.f[i]);
       const double limit = (backward_tolerance * rows_.terms[i]) + floors[i];
       if (miss <= finding.excess * limit) continue;
@@ -99,14 +100,15 @@ class BackwardErrorTest {
 
 }  // namespace
 
-void measure_backward_error(const Structure& structure, const Vector& x, const Vector& f, Measure& measure) {
+void measure_backward_error(const Structure& structure, const Vector& x, const Vector& f, const Team& team,
+                            Measure& measure) {
   measure.excess = 0;
   if (x.size() == 0) return;
   if (structure.blocks() == nullptr && structure.map().is_tridiagonal()) {
     measure.excess = tridiagonal_excess(structure, x, f);
     if (measure.excess <= 1) return;
   }
-  const PointRows rows(structure, x, f);
+  const PointRows rows(structure, x, f, team);
   const LoadBalance::Finding finding = BackwardErrorTest(rows).run();
   measure.excess = finding.excess;
   measure.worst = structure.owner(finding.worst_row);
@@ -122,7 +124,7 @@ Vector without_noise(const Structure& structure, const Vector& x, const Vector& 
     const PointRows rows(structure, cleaned, values);
     Flags noisy(rows.size());
     flag_where(noisy,
-               [&](Index i) { return rows.data_terms[i] == 0 && rows.miss(i, values[i]) > 1e-6 * rows.terms[i]; });
+               [&](Index i) { return rows.data_terms()[i] == 0 && rows.miss(i, values[i]) > 1e-6 * rows.terms[i]; });
     if (count_flags(noisy) == 0) return cleaned;
     for_each_flag(rows.is_free, 0, static_cast<int>(x.size()), [&](int j) {
       for (SparseMatrix::InnerIterator entry(rows.matrix(), j); entry; ++entry) {

@@ -10,7 +10,8 @@
 namespace perpend {
 
 /// Sets the excess and the worst unknown. x lies inside the box, and f = F(x) is finite.
-void measure_backward_error(const Structure& structure, const Vector& x, const Vector& f, Measure& measure);
+void measure_backward_error(const Structure& structure, const Vector& x, const Vector& f, const Team& team,
+                            Measure& measure);
 
 /// x without the unknowns that only rounding keeps from zero. It is x itself if none seem so.
 Vector without_noise(const Structure& structure, const Vector& x, const Vector& f);

@@ -34,9 +34,6 @@ constexpr double screening_margin = 1e3;
 LinearCriterion::LinearCriterion(const Structure& structure, std::optional<double> tolerance, Team team)
     : structure_(&structure), map_(&structure.map()), blocks_(structure.blocks()), tolerance_(tolerance), team_(team) {
   require_valid_tolerance(tolerance);
-  if (tolerance) return;
-  const Vector origin = box().start({});
-  if (Vector f; evaluate(origin, f)) default_error_ = screen(origin, f).error;
 }
 
 Vector LinearCriterion::scaled_values(const Vector& f) const {
@@ -45,7 +42,7 @@ Vector LinearCriterion::scaled_values(const Vector& f) const {
 }
 
 bool LinearCriterion::evaluate(const Vector& x, Vector& f) const {
-  map_->apply(x, f);
+  map_->apply(x, f, team_);
   return std::isfinite(f.sum()) || f.allFinite();
 }
 
@@ -84,10 +81,17 @@ Measure LinearCriterion::screen(const Vector& x, const Vector& f) const {
           .expected_excess = excess_over(error, std::min(expected, aim))};
 }
 
-void LinearCriterion::aim_beyond(const Vector& start) {
+Vector LinearCriterion::start_from(const Vector& start) {
   Vector f;
-  if (tolerance_ || box().is_default_start(start) || !evaluate(start, f)) return;
-  aim_ = start_reduction * screen(start, f).error;
+  if (tolerance_) return f;
+  const auto error_at = [&](const Vector& x) { return evaluate(x, f) ? screen(x, f).error : infinity; };
+  if (box().is_default_start(start)) {
+    default_error_ = error_at(start);
+  } else {
+    default_error_ = error_at(box().start({}));
+    aim_ = start_reduction * error_at(start);
+  }
+  return f;
 }
 
 double LinearCriterion::doubted_residual(const Vector& x, const Vector& f, const Vector& doubt, Index& worst) const {
@@ -121,7 +125,7 @@ Measure LinearCriterion::examine(const Vector& x, const Vector& f) const {
   if (tolerance_) {
     compare_with_tolerance(x, f, measure);
   } else {
-    measure_backward_error(*structure_, x, f, measure);
+    measure_backward_error(*structure_, x, f, team_, measure);
   }
   return measure;
 }

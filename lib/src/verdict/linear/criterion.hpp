@@ -22,9 +22,10 @@ class LinearCriterion final : public Criterion {
   [[nodiscard]] std::vector<Vector> purified(const Vector& x, const Vector& f) const override;
   [[nodiscard]] std::string describe() const override;
 
-  /// With no tolerance, makes screen() ask for a real improvement on this start. In time stepping the last solution can
-  /// pass the test by itself, which would freeze the evolution. The verdict does not change.
-  void aim_beyond(const Vector& start);
+  /// Call before a solve. With no tolerance, it makes screen() ask for a real improvement on this start: in time
+  /// stepping the last solution can pass the test by itself, which would freeze the evolution. The verdict does not
+  /// change. Returns F there if it had to find it, or else nothing.
+  Vector start_from(const Vector& start);
   [[nodiscard]] bool aims_beyond_verdict() const override { return !tolerance_; }
   [[nodiscard]] bool is_trivial() const override { return !tolerance_ && default_error_ == 0; }
 

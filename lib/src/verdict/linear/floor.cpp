@@ -107,7 +107,8 @@ class Floors {
       double& largest = loads[groups.of_row[i]];
       if (rows_.is_tight[i] != 0) largest = std::max(largest, scaling_.rows[i] * load);
     };
-    for (Index i = 0; i < rows_.size(); ++i) add_load(i, rows_.data_terms[i]);
+    const Vector& data_terms = rows_.data_terms();
+    for (Index i = 0; i < rows_.size(); ++i) add_load(i, data_terms[i]);
     for_each_inflow(rows_, [&](int i, int j, double term) {
       if (groups.of_unknown[j] < 0) return;
       const double explained = scaling_.units[j] * most_amplification * loads[groups.of_unknown[j]];
@@ -162,12 +163,10 @@ class Floors {
 
 }  // namespace
 
-Vector row_floors(const PointRows& rows) { return Floors(rows).find(); }
+RowFloors row_floors(const PointRows& rows) { return RowFloors(rows, 0, Floors(rows).find()); }
 
-Vector row_floor_bounds(const PointRows& rows) {
-  Vector bounds = make_vector(rows.size());
-  bounds = (rounding_share * largest_free_unknown(rows)) / rows.structure.map().row_weights().array();
-  return bounds;
+RowFloors row_floor_bounds(const PointRows& rows) {
+  return RowFloors(rows, rounding_share * largest_free_unknown(rows));
 }
 
 }  // namespace perpend

@@ -31,14 +31,17 @@ RowGroups group_rows(const PointRows& rows, Ties ties) {
   const Array<int>& components = structure.components();
   Array<int> of_unknown(rows.x.size(), -1);
   Partition partition(rows.size());
+  const int* start = rows.matrix().outerIndexPtr();
+  const int* row = rows.matrix().innerIndexPtr();
+  const double* value = rows.matrix().valuePtr();
   for (int j = 0; j < rows.x.size(); ++j) {
     if (rows.is_free[j] == 0) continue;
     int root = -1;
-    for (SparseMatrix::InnerIterator entry(rows.matrix(), j); entry; ++entry) {
-      const int i = entry.index();
-      if ((components.empty() || components[structure.owner(i)] == components[j]) && ties(i, j, entry.value())) {
-        root = root < 0 ? partition.find(i) : partition.join(root, partition.find(i));
-      }
+    for (Index k = start[j], end = start[j + 1]; k < end; ++k) {
+      const int i = row[k];
+      if (partition.is_child(i, root) || !ties(i, j, value[k])) continue;
+      if (!components.empty() && components[structure.owner(i)] != components[j]) continue;
+      root = root < 0 ? partition.find(i) : partition.join(root, partition.find(i));
     }
     of_unknown[j] = root;
   }

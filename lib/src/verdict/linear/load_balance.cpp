@@ -104,14 +104,17 @@ LoadBalance::LoadBalance(const PointRows& rows)
 
 void LoadBalance::sum_loads() {
   sums_.resize(groups_.count);
+  const Vector& data = rows_.data();
+  const Vector& data_terms = rows_.data_terms();
   for (Index i = rows_.size() - 1; i >= 0; --i) {
     if (groups_.of_row[i] < 0) continue;
     Sums& sums = sums_[groups_.of_row[i]];
-    const double share = 1 / rows_.terms[i];
-    sums.load += share * std::abs(rows_.data[i]);
-    sums.allowed += share * ((load_tolerance * std::abs(rows_.data[i])) + (rounding_share * rows_.data_terms[i]));
     ++sums.rows;
     sums.first_row = i;
+    if (data_terms[i] == 0) continue;
+    const double share = 1 / rows_.terms[i];
+    sums.load += share * std::abs(data[i]);
+    sums.allowed += share * ((load_tolerance * std::abs(data[i])) + (rounding_share * data_terms[i]));
   }
   for_each_inflow(rows_, [&](int i, int j, double term) { add_inflow(i, j, term); });
 }
@@ -124,15 +127,16 @@ void LoadBalance::add_inflow(int i, int j, double term) {
   sums_[to].allowed += share * term / rows_.terms[i];
 }
 
-std::vector<LoadBalance::Misses> LoadBalance::group_misses(const Vector& f, const Vector& floors) const {
+std::vector<LoadBalance::Misses> LoadBalance::group_misses(const Vector& f, const RowFloors& floors) const {
   std::vector<Misses> misses(groups_.count);
   for (Index i = 0; i < f.size(); ++i) {
     if (groups_.of_row[i] < 0) continue;
     const double share = 1 / rows_.terms[i];
-    const bool negligible = floors[i] * share > 1e3 * rounding_share;
+    const double floor = floors[i];
+    const bool negligible = floor * share > 1e3 * rounding_share;
     Misses& group = misses[groups_.of_row[i]];
-    group.miss += share * std::max(rows_.miss(i, f[i]) - (negligible ? floors[i] : 0), 0.0);
-    group.floor += share * floors[i];
+    group.miss += share * std::max(rows_.miss(i, f[i]) - (negligible ? floor : 0), 0.0);
+    group.floor += share * floor;
   }
   return misses;
 }
@@ -162,7 +166,7 @@ LoadBalance::Finding LoadBalance::compare(const std::vector<Misses>& misses, dou
   return finding;
 }
 
-LoadBalance::Finding LoadBalance::measure(const Vector& floors) {
+LoadBalance::Finding LoadBalance::measure(const RowFloors& floors) {
   if (accurate_f_.size() != 0) return compare(group_misses(accurate_f_, floors), 0);
   const std::vector<Misses> misses = group_misses(rows_.f, floors);
   Finding cautious = compare(misses, evaluation_doubt);
@@ -178,7 +182,7 @@ LoadBalance::Finding LoadBalance::measure(const Vector& floors) {
   return measure(floors);
 }
 
-bool LoadBalance::holds_after_refinement(const Vector& floors) const {
+bool LoadBalance::holds_after_refinement(const RowFloors& floors) const {
   const std::vector<Misses> first_misses = group_misses(accurate_f_, floors);
   Face face(rows_);
   Vector correction = make_vector(rows_.x.size(), 0);

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "verdict/linear/floor.hpp"
 #include "verdict/linear/groups.hpp"
 #include "verdict/verdict.hpp"
 
@@ -21,11 +22,11 @@ class LoadBalance {
     bool within_rounding = true;
   };
   /// In rows whose terms are negligible, misses up to `floors` do not count.
-  Finding measure(const Vector& floors);
+  Finding measure(const RowFloors& floors);
 
   /// Whether iterative refinement, with residuals in twice the precision, finds the loads balanced at a point next to
   /// x. That tells a rounded solution of an ill-conditioned problem from a point that is merely far out.
-  [[nodiscard]] bool holds_after_refinement(const Vector& floors) const;
+  [[nodiscard]] bool holds_after_refinement(const RowFloors& floors) const;
 
  private:
   /// Sums over a group's rows, each divided by its terms.
@@ -43,12 +44,12 @@ class LoadBalance {
   void sum_loads();
   /// Counts a term of another group's unknown as a load, as far as that group's own loads account for it.
   void add_inflow(int i, int j, double term);
-  [[nodiscard]] std::vector<Misses> group_misses(const Vector& f, const Vector& floors) const;
+  [[nodiscard]] std::vector<Misses> group_misses(const Vector& f, const RowFloors& floors) const;
   [[nodiscard]] Finding compare(const std::vector<Misses>& misses, double doubt) const;
 
   const PointRows& rows_;
-  Flags
-      counts_;  ///< The tight rows, but for those that an unknown of their own could meet without affecting any other.
+  /// The tight rows, but for those that an unknown of their own could meet without affecting any other.
+  Flags counts_;
   RowGroups groups_;
   std::vector<Sums> sums_;
   bool has_weak_inflow_ = false;

@@ -11,7 +11,7 @@ class RescaledCriterion final : public Criterion {
   RescaledCriterion(const Criterion& original, const Structure& rescaled, const Vector& units, bool has_tolerance)
       : original_(original), own_(rescaled, std::nullopt), units_(units), has_tolerance_(has_tolerance) {}
 
-  void aim_beyond(const Vector& start) { own_.aim_beyond(start); }
+  void start_from(const Vector& start) { own_.start_from(start); }
 
   [[nodiscard]] const Box& box() const override { return own_.box(); }
   bool evaluate(const Vector& y, Vector& f) const override { return own_.evaluate(y, f); }

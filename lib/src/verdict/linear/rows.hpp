@@ -23,7 +23,7 @@ constexpr double underflow_level = std::numeric_limits<double>::min() / epsilon;
 
 struct PointRows {
   /// x lies inside the box, and f holds all the rows of F(x).
-  PointRows(const Structure& of, const Vector& point, const Vector& values);
+  PointRows(const Structure& of, const Vector& point, const Vector& values, const Team& team = Team());
 
   [[nodiscard]] Index size() const { return f.size(); }
   [[nodiscard]] const SparseMatrix& matrix() const { return structure.map().matrix(); }
@@ -38,10 +38,18 @@ struct PointRows {
   Flags is_free;  ///< Whether an unknown is off its bounds.
   Flags at_most_zero;
   Flags at_least_zero;
-  Flags is_tight;     ///< All rows but those without terms, and the inequalities that hold with room to spare.
-  Vector terms;       ///< |M||x| + |q|.
-  Vector data;        ///< The part of F that is q and the unknowns on bounds.
-  Vector data_terms;  ///< Its part of `terms`.
+  Flags is_tight;  ///< All rows but those without terms, and the inequalities that hold with room to spare.
+  Vector terms;    ///< |M||x| + |q|.
+
+  /// The part of F that is q and the unknowns on bounds, and its part of `terms`. Both are found on first use.
+  [[nodiscard]] const Vector& data() const;
+  [[nodiscard]] const Vector& data_terms() const;
+
+ private:
+  void sum_data() const;
+
+  mutable Vector data_;
+  mutable Vector data_terms_;
 };
 
 }  // namespace perpend
