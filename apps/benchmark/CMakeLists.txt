@@ -38,20 +38,26 @@ if(PERPEND_SICONOS_INCLUDE_DIR AND PERPEND_SICONOS_LIBRARY)
   endforeach()
 endif()
 
-# PETSc's own obstacle tutorial, unchanged.
+# PETSc's own tutorials on an obstacle and on a minimal surface, unchanged, and a body in contact.
 if(TARGET perpend_petsc_dependency)
   string(REGEX MATCH "^[0-9]+\\.[0-9]+" petsc_series ${PERPEND_PETSC_VERSION})
-  find_file(PERPEND_PETSC_EX9 ex9.c PATHS ${PERPEND_PETSC_PREFIX} /usr/share/petsc/${petsc_series}
-    PATH_SUFFIXES share/petsc/examples/src/snes/tutorials NO_DEFAULT_PATH)
-  if(PERPEND_PETSC_EX9)
-    set_source_files_properties(${PERPEND_PETSC_EX9} PROPERTIES LANGUAGE CXX)
-    add_executable(ex9 ${PERPEND_PETSC_EX9})
-    target_link_libraries(ex9 PRIVATE perpend_petsc_dependency)
-  endif()
+  foreach(tutorial ex9 ex58)
+    string(TOUPPER PERPEND_PETSC_${tutorial} source)
+    find_file(${source} ${tutorial}.c PATHS ${PERPEND_PETSC_PREFIX} /usr/share/petsc/${petsc_series}
+      PATH_SUFFIXES share/petsc/examples/src/snes/tutorials NO_DEFAULT_PATH)
+    if(${source})
+      add_executable(${tutorial} ${${source}})
+      target_link_libraries(${tutorial} PRIVATE perpend_petsc_dependency m)
+    endif()
+  endforeach()
+  add_executable(signorini_on_ranks signorini_on_ranks.cpp)
+  perpend_target(signorini_on_ranks)
+  target_link_libraries(signorini_on_ranks PRIVATE perpend_problems perpend_petsc_dependency)
 endif()
 
 add_custom_target(perpend_benchmark)
-foreach(program measure_perpend measure_friction measure_petsc measure_siconos measure_prox ex9 perpend_petsc perpend_command)
+foreach(program measure_perpend measure_friction measure_petsc measure_siconos measure_prox ex9 ex58 signorini_on_ranks
+    perpend_petsc perpend_command)
   if(TARGET ${program})
     add_dependencies(perpend_benchmark ${program})
   endif()

@@ -40,6 +40,8 @@ SECTIONS = {
         on_its_own.put,
         plug_in.ranks,
         plug_in.distributed,
+        plug_in.surface,
+        plug_in.elasticity,
     )
 }
 

@@ -2,15 +2,17 @@ if(NOT TARGET perpend_petsc OR NOT MPIEXEC_EXECUTABLE)
   if(PERPEND_REQUIRE_PETSC_TESTS)
     message(FATAL_ERROR "The plug-in's tests need PETSc and mpirun")
   elseif(PERPEND_WITH_PETSC)
-    add_skipped_test(petsc "PETSc or mpirun was not found")
+    add_skipped_test(petsc "the plug-in was not built, or mpirun was not found")
   endif()
   return()
 endif()
 
-add_executable(perpend_petsc_tests main.cpp distributed_problem.cpp solving_test.cpp interface_test.cpp)
+add_executable(perpend_petsc_tests main.cpp distributed_problem.cpp solving_test.cpp interface_test.cpp
+  elasticity_test.cpp)
 perpend_target(perpend_petsc_tests)
+perpend_unity_build(perpend_petsc_tests 5)
 target_link_libraries(perpend_petsc_tests PRIVATE perpend::petsc perpend_problems doctest::doctest)
-target_compile_options(perpend_petsc_tests PRIVATE -O1)
+perpend_gnu_options(perpend_petsc_tests -O1)
 target_compile_definitions(perpend_petsc_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
 # The ranks wait for each other, so a busy core slows them all: nothing else runs beside them.

@@ -77,14 +77,16 @@ DistributedProblem::DistributedProblem(Lcp whole, const std::string& options, Di
   must(PetscOptionsClear(nullptr));
   must(PetscOptionsInsertString(nullptr, ("-snes_type perpend -snes_rtol 0 -snes_atol 1e-10 " + options).c_str()));
 
-  const PetscInt rows = own_rows(size, distribution.idle_rank);
+  const PetscInt block = distribution.block_size;
+  const PetscInt rows = block * own_rows(size / block, distribution.idle_rank);
   Mat jacobian = nullptr;
   must(MatCreate(PETSC_COMM_WORLD, &jacobian));
   must(MatSetSizes(jacobian, rows, rows, size, size));
+  must(MatSetBlockSize(jacobian, block));
   must(MatSetFromOptions(jacobian));
-  const std::vector<PetscInt> in_row(rows, std::min<PetscInt>(rows, 81));
-  const std::vector<PetscInt> off_rank(rows, std::min<PetscInt>(size - rows, 81));
-  must(MatXAIJSetPreallocation(jacobian, 1, in_row.data(), off_rank.data(), in_row.data(), off_rank.data()));
+  const std::vector<PetscInt> in_row(rows / block, std::min<PetscInt>(rows, 81) / block);
+  const std::vector<PetscInt> off_rank(rows / block, std::min<PetscInt>(size - rows, 81) / block);
+  must(MatXAIJSetPreallocation(jacobian, block, in_row.data(), off_rank.data(), in_row.data(), off_rank.data()));
   must(MatSetUp(jacobian));
   assemble(Vector::Zero(size), jacobian);
   must(MatCreateVecs(jacobian, &x, nullptr));
@@ -144,6 +146,25 @@ void DistributedProblem::set_bounds() const {
   must(VecDestroy(&upper));
 }
 
+void DistributedProblem::set_near_null_space(const Eigen::MatrixXd& modes) const {
+  // PETSc asks for orthonormal vectors.
+  Eigen::MatrixXd basis = modes;
+  std::vector<Vec> vectors(modes.cols());
+  for (int m = 0; m < modes.cols(); ++m) {
+    for (int before = 0; before < m; ++before) basis.col(m) -= basis.col(m).dot(basis.col(before)) * basis.col(before);
+    basis.col(m).normalize();
+    must(VecDuplicate(x, &vectors[m]));
+    distribute(basis.col(m), vectors[m]);
+  }
+  MatNullSpace space = nullptr;
+  Mat jacobian = nullptr;
+  must(MatNullSpaceCreate(PETSC_COMM_WORLD, PETSC_FALSE, static_cast<PetscInt>(modes.cols()), vectors.data(), &space));
+  must(SNESGetJacobian(snes, nullptr, &jacobian, nullptr, nullptr));
+  must(MatSetNearNullSpace(jacobian, space));
+  must(MatNullSpaceDestroy(&space));
+  for (Vec& vector : vectors) must(VecDestroy(&vector));
+}
+
 Vector DistributedProblem::function_at(const Vector& point) const {
   Vector f = lcp.M * point + lcp.q;
   for (Eigen::Index i = 0; i < f.size(); ++i) f[i] += term(point[i]);
@@ -177,6 +198,16 @@ int DistributedProblem::steps() const {
   PetscInt count = 0;
   must(SNESGetIterationNumber(snes, &count));
   return count;
+}
+
+int DistributedProblem::cycles() const {
+  PetscInt count = 0;
+  must(SNESGetLinearSolveIterations(snes, &count));
+  return count;
+}
+
+bool DistributedProblem::took_newton_steps() const {
+  return view().find("Newton steps on the KSP") != std::string::npos;
 }
 
 Vector DistributedProblem::solution() const { return gathered(x); }

@@ -17,6 +17,7 @@ int own_rank();
 struct Distribution {
   int idle_rank = -1;  ///< It owns no rows, unless it is the only rank.
   bool bounds_by_callback = false;
+  int block_size = 1;
 };
 
 /// F_i(x) = (Mx + q)_i + term(x_i).
@@ -31,6 +32,9 @@ class DistributedProblem {
   /// From the current point, which starts at 0.
   [[nodiscard]] SNESConvergedReason solve() const;
   [[nodiscard]] int steps() const;
+  /// Of the last solve.
+  [[nodiscard]] int cycles() const;
+  [[nodiscard]] bool took_newton_steps() const;
   [[nodiscard]] Vector solution() const;
   /// The 2-norm of the natural residual, computed from the gathered solution.
   [[nodiscard]] double residual() const;
@@ -38,6 +42,8 @@ class DistributedProblem {
   [[nodiscard]] std::string view() const;
   /// Passes `lcp`'s bounds to the SNES anew.
   void set_bounds() const;
+  /// A column for each mode.
+  void set_near_null_space(const Eigen::MatrixXd& modes) const;
 
   Lcp lcp;
   std::function<double(double)> term = [](double) { return 0.0; };

@@ -139,7 +139,7 @@ TEST_CASE("a problem with no solution is not reported solved") {
 TEST_CASE("F that is infinite at a bound, or undefined on one rank, is not convergence") {
   DistributedProblem problem(small_ball());
   problem.term = [](double) { return std::numeric_limits<double>::infinity(); };
-  CHECK(problem.solve() == SNES_DIVERGED_FNORM_NAN);
+  CHECK(problem.solve() == -4);  // Not finite; the name changed in PETSc 3.25.
   problem.term = [&](double) {
     if (own_rank() == rank_count() - 1) must(SNESSetFunctionDomainError(problem.snes));
     return 0.0;
@@ -151,6 +151,18 @@ TEST_CASE("F that is infinite at a bound, or undefined on one rank, is not conve
     return 0.0;
   };
   CHECK(problem.solve() == SNES_DIVERGED_JACOBIAN_DOMAIN);
+}
+
+TEST_CASE("a Jacobian with a NaN off its diagonal is not convergence") {
+  DistributedProblem problem(small_ball(), "-ksp_max_it 5 -snes_max_it 3");
+  Mat jacobian = nullptr;
+  must(SNESGetJacobian(problem.snes, &jacobian, nullptr, nullptr, nullptr));
+  if (own_rank() == 0) must(MatSetValue(jacobian, 50, 51, std::nan(""), INSERT_VALUES));
+  must(MatAssemblyBegin(jacobian, MAT_FINAL_ASSEMBLY));
+  must(MatAssemblyEnd(jacobian, MAT_FINAL_ASSEMBLY));
+  must(SNESSetLagJacobian(problem.snes, -1));
+  CHECK(problem.solve() < 0);
+  CHECK(problem.solution().allFinite());
 }
 
 TEST_CASE("the type can be changed in both directions, and keeps the bounds") {

@@ -2,8 +2,11 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <iterator>
 #include <problems/families.hpp>
 #include <random>
+#include <sstream>
+#include <vector>
 
 #include "distributed_problem.hpp"
 
@@ -12,19 +15,17 @@ namespace {
 
 using problems::make_lcp;
 
-bool took_newton_steps(const DistributedProblem& problem) {
-  return problem.view().find("Newton steps on the KSP") != std::string::npos;
-}
-
 void check_solved(const DistributedProblem& problem) {
   CHECK(problem.solve() == SNES_CONVERGED_FNORM_ABS);
   CHECK(problem.residual() <= 1.01e-10);
 }
 
-void check_multilevel(const DistributedProblem& problem, int most_steps = 6) {
+/// A linear F takes one iteration to be seen as such, and another to be solved.
+void check_multilevel(const DistributedProblem& problem, int most_steps = 3) {
   check_solved(problem);
   CHECK(problem.steps() <= most_steps);
-  CHECK_FALSE(took_newton_steps(problem));
+  CHECK(problem.cycles() <= 20);
+  CHECK_FALSE(problem.took_newton_steps());
   CHECK(problem.trespasses == 0);
 }
 
@@ -58,7 +59,7 @@ TEST_CASE("nonsymmetric, unstructured, shuffled and one-dimensional problems") {
                                           {"string", 1000, 356.487371}}) {
     INFO(std::string(family));
     const DistributedProblem problem(make_lcp(family, size));
-    check_multilevel(problem, 8);
+    check_multilevel(problem);
     check_sum(problem, sum);
   }
 }
@@ -68,7 +69,7 @@ TEST_CASE("Bratu's problem under a ceiling, by multilevel and by Newton steps") 
     DistributedProblem problem(laplacian(63, 0, 0.5), multilevel ? "" : "-snes_perpend_multilevel 0 -ksp_type cg");
     problem.term = problem.term_derivative = [](double x) { return -6 * std::exp(x) / (64 * 64); };
     check_solved(problem);
-    CHECK(took_newton_steps(problem) != multilevel);
+    CHECK(problem.took_newton_steps() != multilevel);
     CHECK(problem.steps() <= (multilevel ? 8 : 20));
     check_sum(problem, 1087.9419);
     CHECK((problem.solution().array() == 0.5).count() == 249);
@@ -93,14 +94,45 @@ TEST_CASE("steps are shortened where full ones diverge or leave F's domain") {
 
 TEST_CASE("a rank that owns no rows") {
   for (const int idle_rank : {0, rank_count() - 1}) {
-    for (const char* options : {"", "-snes_perpend_coarsening_pc_type gamg", "-snes_perpend_multilevel 0"}) {
+    for (const char* options :
+         {"", "-snes_perpend_lean", "-snes_perpend_coarsening_pc_type gamg", "-snes_perpend_multilevel 0"}) {
       INFO(std::string(options));
       const DistributedProblem problem(make_lcp("torsion", 31), options, {.idle_rank = idle_rank});
       check_solved(problem);
       check_sum(problem, 149.283162);
-      CHECK(took_newton_steps(problem) == std::string(options).ends_with('0'));
+      CHECK(problem.took_newton_steps() == std::string(options).ends_with('0'));
     }
   }
+}
+
+TEST_CASE("each coarsening solves, and the options reach it") {
+  const auto levels_with = [](const std::string& options) {
+    INFO(options);
+    const DistributedProblem problem(make_lcp("two-sided", 31), options);
+    check_solved(problem);
+    check_sum(problem, 143.721680);
+    CHECK_FALSE(problem.took_newton_steps());
+    const std::string view = problem.view();
+    std::istringstream sizes(view.substr(view.find("by level:") + 9));
+    return std::vector<int>(std::istream_iterator<int>(sizes), {});
+  };
+  const std::vector<int> usual = levels_with("");
+  CHECK(usual.size() > 2);
+  CHECK(3 * levels_with("-snes_perpend_lean").at(1) < usual.at(1));
+  CHECK(levels_with("-snes_perpend_coarsening_pc_gamg_coarse_eq_limit 600 -mat_product_algorithm allatonce_merged")
+            .size() == 2);
+#ifdef PETSC_HAVE_HYPRE
+  CHECK(levels_with("-snes_perpend_coarsening_pc_type hypre").size() > 2);
+  CHECK(levels_with("-snes_perpend_coarsening_pc_hypre_boomeramg_max_levels 2").size() == 2);
+#endif
+}
+
+TEST_CASE("coarse passes bring a far free boundary in fewer cycles") {
+  const DistributedProblem with(make_lcp("torsion", 95));
+  const DistributedProblem without(make_lcp("torsion", 95), "-snes_perpend_coarse_steps 0");
+  check_multilevel(with);
+  check_solved(without);
+  CHECK(3 * with.cycles() < 2 * without.cycles());
 }
 
 TEST_CASE("fewer unknowns than ranks") {
@@ -127,7 +159,7 @@ TEST_CASE("other matrix formats, and none") {
     INFO(std::string(options));
     const DistributedProblem problem(make_lcp("ball", 15), options);
     check_solved(problem);
-    CHECK(took_newton_steps(problem) == std::string(options).ends_with("mf"));
+    CHECK(problem.took_newton_steps() == std::string(options).ends_with("mf"));
   }
 }
 
@@ -164,6 +196,7 @@ TEST_CASE("re-solves follow changes of the bounds, the Jacobian's values and its
   problem.lcp.M.diagonal().array() += 0.01;
   check_multilevel(problem);
   problem.lcp.M *= 10;
+  problem.lcp.q.array() += 0.01;
   check_multilevel(problem);
   problem.lcp.M.coeffRef(0, 900) = problem.lcp.M.coeffRef(900, 0) = -0.05;
   check_multilevel(problem);

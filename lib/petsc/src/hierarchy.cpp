@@ -1,122 +1,98 @@
 #include "hierarchy.hpp"
 
+#include <algorithm>
+#include <utility>
+
+#include "linear/multigrid/coarsening.hpp"
+
 namespace perpend::petsc {
-namespace {
 
-/// The coarsest level has a handful of unknowns, or else a matrix too diagonally dominant to coarsen.
-constexpr int coarsest_sweeps = 4;
+Hierarchy::Level::Level(RankMatrix made)
+    : matrix(std::move(made)),
+      dropped(matrix.numbering().extent(), 0),
+      changed(dropped.size(), 0),
+      weight(matrix.size()),
+      x(make_array(matrix.numbering().extent())),
+      residual(make_array(matrix.size())) {}
 
-/// PETSc's usual distributed product keeps workspace of several times its matrices' size. The lean one is slower, so
-/// only the levels that dominate the memory take it.
-constexpr int lean_products = 2;
-
-OwnedMat galerkin_product(Mat matrix, Mat interpolation, bool lean) {
-  PetscBool distributed = PETSC_FALSE;
-  ok(PetscObjectTypeCompare(as_object(matrix), MATMPIAIJ, &distributed));
-  OwnedMat product;
-  ok(MatProductCreate(matrix, interpolation, nullptr, product.receive()));
-  ok(MatProductSetType(product, MATPRODUCT_PtAP));
-  if (lean && distributed == PETSC_TRUE) ok(MatProductSetAlgorithm(product, "allatonce_merged"));
-  ok(MatProductSetFill(product, 2));
-  ok(MatProductSetFromOptions(product));
-  ok(MatProductSymbolic(product));
-  ok(MatProductNumeric(product));
-  return product;
-}
-
-}  // namespace
-
-Hierarchy::Level::Level(OwnedMat made)
-    : matrix(std::move(made)), ghosts(matrix), smoother(matrix, ghosts), residual(zeros_for(matrix)) {}
-
-Hierarchy::Hierarchy(OwnedMat masked, std::vector<Transfer> transfers) : transfers_(std::move(transfers)) {
-  levels_.emplace_back(std::move(masked));
-  for (const Transfer& transfer : transfers_) {
-    const bool lean = depth() <= lean_products;
-    Level& coarse = levels_.emplace_back(galerkin_product(levels_.back().matrix, transfer.interpolation(), lean));
-    coarse.b = zeros_like(coarse.residual);
-    coarse.x = zeros_like(coarse.residual);
+Hierarchy::Hierarchy(RankMatrix finest, Coarsener& coarsener) {
+  levels_.emplace_back(std::move(finest));
+  examine_finest();
+  const double most_entries =
+      most_entry_growth * (matrix(0).total_entries() + static_cast<double>(matrix(0).numbering().total()));
+  for (double entries = matrix(0).total_entries();
+       entries <= most_entries && (depth() == 1 || !is_factored(depth() - 1));) {
+    Level& fine = levels_.back();
+    std::optional<Interpolation> given = coarsener.coarsen(fine.matrix, uncoupled_, symmetric_);
+    if (!given) break;
+    fine.transfer.emplace(fine.matrix.halo, *given);
+    Level& coarse = levels_.emplace_back(fine.galerkin.form(fine.matrix, *fine.transfer, std::move(given->coarse)));
+    coarse.rhs.resize(coarse.x.size());
+    entries += coarse.matrix.total_entries();
   }
+  truncated_level_ = depth() - 1;  // Any but the finest, so that the weights are set.
+  restore();
 }
 
-void Hierarchy::truncate(int level, Mat whole, Vec kept) {
-  top_ = level;
-  kept_ = kept;
-  ok(MatCopy(whole, matrix(level), SAME_NONZERO_PATTERN));
-  ok(MatDiagonalScale(matrix(level), kept, kept));
-  for (int k = level; k < depth(); ++k) {
-    if (k > level) ok(MatProductNumeric(matrix(k)));
-    levels_[k].smoother.update();
-  }
+void Hierarchy::examine_finest() {
+  uncoupled_ = uncoupled_rows(matrix(0));
+  symmetric_ = petsc::is_symmetric(matrix(0), uncoupled_);
 }
 
-void Hierarchy::cycle(int level, Vec b, Vec x) const {
-  const Level& fine = levels_[level];
-  fine.smoother.sweep_forward_from_zero(b, x);
-  if (level + 1 < depth()) {
-    const Level& coarse = levels_[level + 1];
-    ok(MatResidual(fine.matrix, b, x, fine.residual));
-    ok(MatMultTranspose(transfer(level).interpolation(), fine.residual, coarse.b));
-    cycle(level + 1, coarse.b, coarse.x);
-    ok(MatMultAdd(transfer(level).interpolation(), coarse.x, x, x));
-  } else {
-    for (int k = 1; k < coarsest_sweeps; ++k) {
-      fine.smoother.sweep(Sweep::backward, b, x);
-      fine.smoother.sweep(Sweep::forward, b, x);
+Change Hierarchy::replace_values(Mat aij) {
+  const Change change = read_values(aij, levels_[0].matrix);
+  if (change != Change::values) return change;
+  examine_finest();
+  has_new_values_ = true;
+  return change;
+}
+
+bool Hierarchy::is_factored(int level) const {
+  return level + 1 == depth() && matrix(level).numbering().total() <= CoarsestSolver::largest_size;
+}
+
+bool Hierarchy::drops(int level, const Flags* dropped, int i) const {
+  return (dropped != nullptr && (*dropped)[i] != 0) || (level == 0 && uncoupled_[i] != 0);
+}
+
+/// Also flags as changed the rows of the unknowns that changed sides, and the rows that are coupled to them.
+void Hierarchy::set_dropped(int level, const Flags* dropped) {
+  Level& here = levels_[level];
+  const Rows<double>& rows = here.matrix.rows;
+  Flags flipped = here.dropped;
+  for (int i = 0; i < rows.size(); ++i) here.dropped[i] = static_cast<std::uint8_t>(drops(level, dropped, i));
+  here.matrix.halo.fetch(here.dropped);
+  flag_differences(flipped, &here.dropped, 0, static_cast<int>(flipped.size()), flipped);
+  if (count_flags(flipped) == 0) return;
+  for (int i = 0; i < rows.size(); ++i) {
+    std::uint8_t changed = here.changed[i] | flipped[i];
+    if ((changed | here.dropped[i]) == 0) {
+      for (int k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) changed |= flipped[rows.column[k]];
     }
+    here.changed[i] = changed;
   }
-  fine.smoother.sweep(Sweep::backward, b, x);
 }
 
-void Hierarchy::make_krylov(bool symmetric) {
-  ok(KSPCreate(comm_of(matrix(top_)), krylov_.receive()));
-  ok(KSPSetOptionsPrefix(krylov_, "snes_perpend_"));
-  ok(KSPSetOperators(krylov_, matrix(top_), matrix(top_)));
-  ok(KSPSetType(krylov_, symmetric ? KSPCG : KSPGMRES));
-  ok(KSPSetNormType(krylov_, KSP_NORM_UNPRECONDITIONED));
-  PC pc = nullptr;
-  ok(KSPGetPC(krylov_, &pc));
-  ok(PCSetType(pc, PCSHELL));
-  ok(PCShellSetContext(pc, this));
-  ok(PCShellSetApply(pc, [](PC shell, Vec b, Vec x) {
-    return guarded([&] {
-      Hierarchy* self = nullptr;
-      ok(PCShellGetContext(shell, static_cast<void*>(&self)));
-      self->cycle(self->top_, b, x);
-      ok(VecPointwiseMult(x, x, self->kept_));
-    });
-  }));
-  krylov_level_ = top_;
-  krylov_symmetric_ = symmetric;
-}
+std::int64_t Hierarchy::truncate(int level, const Flags& dropped) {
+  int own_changes = 0;
+  for (int i = 0; i < matrix(level).size(); ++i)
+    own_changes += static_cast<int>(drops(level, &dropped, i) != (levels_[level].dropped[i] != 0));
+  const double changes = over_ranks(matrix(0).numbering().comm(), std::array{1.0 * own_changes})[0];
+  const int previous = std::exchange(truncated_level_, level);
+  if (changes == 0 && previous == level && !has_new_values_) return 0;
 
-LinearReport Hierarchy::solve(Vec b, Vec x, bool symmetric, const LinearGoal& goal) {
-  if (krylov_level_ != top_ || krylov_symmetric_ != symmetric) make_krylov(symmetric);
-  ok(KSPSetTolerances(krylov_, goal.reduction, 0, PETSC_MAX_REAL, goal.most_iterations));
-  const double first = norm_of(b);
-  if (first == 0) {
-    ok(VecSet(x, 0));
-    return {.reduction = 0};
+  const int first = has_new_values_ ? 0 : std::min(previous, level);
+  std::ranges::fill(levels_[first].changed, std::exchange(has_new_values_, false));
+  for (int l = first; l < depth(); ++l) {
+    Level& here = levels_[l];
+    if (l == first || l == previous || l == level) set_dropped(l, l == level ? &dropped : nullptr);
+    for (int i = 0; i < here.matrix.size(); ++i) here.weight[i] = here.dropped[i] != 0 ? 0 : here.matrix.weight[i];
+    if (is_factored(l)) coarsest_.factor(here.matrix, here.dropped);
+    if (!here.transfer) break;
+    Level& coarse = levels_[l + 1];
+    here.galerkin.reform(here.matrix, here.dropped, here.changed, *here.transfer, coarse.matrix, coarse.changed);
   }
-  ok(KSPSolve(krylov_, b, x));
-  LinearReport report;
-  ok(KSPGetIterationNumber(krylov_, &report.iterations));
-  ok(KSPGetResidualNorm(krylov_, &report.reduction));
-  report.reduction /= first;
-  return report;
-}
-
-OwnedVec coupled_rows(Mat matrix) {
-  OwnedVec coupled = zeros_for(matrix);
-  const LocalRows rows(matrix);
-  const Write flag(coupled);
-  for (PetscInt i = 0; i < flag.size(); ++i) {
-    bool found = false;
-    rows.own.for_row(i, [&](PetscInt j, double a) { found = found || (j != i && a != 0); });
-    rows.ghost.for_row(i, [&](PetscInt, double a) { found = found || a != 0; });
-    flag[i] = found ? 1 : 0;
-  }
-  return coupled;
+  return static_cast<std::int64_t>(changes);
 }
 
 }  // namespace perpend::petsc

@@ -1,73 +1,72 @@
-// Truncated multigrid. The rows and columns of the dropped unknowns are zeroed on one level, and the Galerkin operators
-// below it re-formed. The interpolations stay as they are, since P'(DAD)P = (DP)'A(DP).
+// Distributed multigrid with truncation. Level l + 1 always holds P'AP of level l without its dropped unknowns. There
+// is one copy of each operator, and a change re-forms only the rows that it reaches.
 #pragma once
 
 #include <deque>
-#include <vector>
+#include <optional>
 
-#include "smoother.hpp"
-#include "transfer.hpp"
+#include "coarsener.hpp"
+#include "coarsest.hpp"
+#include "galerkin.hpp"
 
 namespace perpend::petsc {
 
-struct LinearGoal {
-  double reduction = 0;
-  PetscInt most_iterations = 0;
-};
-
-struct LinearReport {
-  PetscInt iterations = 0;
-  double reduction = 1;
-};
-
+/// All calls but the accessors are collective.
 class Hierarchy {
  public:
-  /// Takes over `masked`, a copy of the finest matrix.
-  Hierarchy(OwnedMat masked, std::vector<Transfer> transfers);
-  Hierarchy(const Hierarchy&) = delete;
-  Hierarchy& operator=(const Hierarchy&) = delete;
-  ~Hierarchy() = default;
+  Hierarchy(RankMatrix finest, Coarsener& coarsener);
 
   [[nodiscard]] int depth() const { return static_cast<int>(levels_.size()); }
-  [[nodiscard]] Mat matrix(int level) const { return levels_[level].matrix; }
-  [[nodiscard]] const Ghosts& ghosts(int level) const { return levels_[level].ghosts; }
-  /// From level + 1 to level.
-  [[nodiscard]] const Transfer& transfer(int level) const { return transfers_[level]; }
+  [[nodiscard]] const RankMatrix& matrix(int level) const { return levels_[level].matrix; }
+  /// Between this level and the next coarser one.
+  [[nodiscard]] const Transfer& transfer(int level) const { return *levels_[level].transfer; }
+  /// The finest level's uncoupled unknowns, which are always dropped.
+  [[nodiscard]] const Flags& uncoupled() const { return uncoupled_; }
+  [[nodiscard]] bool is_symmetric() const { return symmetric_; }
+  /// Whether the cycles leave an unknown at zero: it is dropped, or its diagonal entry is not positive.
+  [[nodiscard]] bool is_idle(int level, int i) const { return levels_[level].weight[i] == 0; }
 
-  /// `whole` has the level's pattern, and `kept` is 0 for a dropped unknown and else 1. It must outlive the solves.
-  void truncate(int level, Mat whole, Vec kept);
-  [[nodiscard]] bool is_truncated_by(Vec kept) const { return kept == kept_; }
-  void forget_truncation() { kept_ = nullptr; }
+  /// Drops the flagged unknowns of this level, and takes back all others, on any level. Returns how many of this
+  /// level's unknowns changed.
+  std::int64_t truncate(int level, const Flags& dropped);
+  /// Takes back every dropped unknown.
+  void restore() { truncate(0, Flags(matrix(0).size(), 0)); }
+  /// See read_values(). The interpolations stay, and the coarse levels follow at the next truncation.
+  Change replace_values(Mat aij);
 
-  /// Krylov iterations under V-cycles, from zero, on the level that was last truncated.
-  LinearReport solve(Vec b, Vec x, bool symmetric, const LinearGoal& goal);
+  /// One V(1,1) cycle from zero.
+  void cycle(int level, const double* rhs, double* x);
+  /// The truncated matrix times an x whose idle entries are zero.
+  void multiply(int level, const double* x, double* product);
 
  private:
   struct Level {
-    explicit Level(OwnedMat made);
+    explicit Level(RankMatrix made);
 
-    OwnedMat matrix;
-    Ghosts ghosts;
-    Smoother smoother;
-    OwnedVec residual;
-    OwnedVec b;  ///< This and x are for a cycle that starts higher up.
-    OwnedVec x;
+    RankMatrix matrix;
+    std::optional<Transfer> transfer;
+    Galerkin galerkin;
+    Flags dropped;
+    Flags changed;         ///< The rows whose terms in the next level are out of date.
+    Array<double> weight;  ///< The matrix's, or 0 for a dropped unknown.
+    Array<double> rhs;
+    Array<double> x;
+    Array<double> residual;
   };
 
-  void cycle(int level, Vec b, Vec x) const;
-  void make_krylov(bool symmetric);
+  void examine_finest();
+  [[nodiscard]] bool drops(int level, const Flags* dropped, int i) const;
+  void set_dropped(int level, const Flags* dropped);
+  [[nodiscard]] bool is_factored(int level) const;
+  void descend(int level, const double* rhs);
+  void correct_from_below(int level);
 
-  std::vector<Transfer> transfers_;
   std::deque<Level> levels_;
-  int top_ = 0;
-  Vec kept_ = nullptr;
-  OwnedKsp krylov_;
-  int krylov_level_ = -1;
-  bool krylov_symmetric_ = false;
+  CoarsestSolver coarsest_;
+  Flags uncoupled_;
+  bool symmetric_ = false;
+  int truncated_level_ = 0;
+  bool has_new_values_ = false;
 };
-
-/// 1 for each row with a nonzero off the diagonal, else 0. Smoothing solves the others, such as Dirichlet rows,
-/// exactly.
-OwnedVec coupled_rows(Mat matrix);
 
 }  // namespace perpend::petsc

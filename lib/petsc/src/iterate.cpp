@@ -1,7 +1,5 @@
 #include "iterate.hpp"
 
-#include <petsc/private/snesimpl.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -9,6 +7,7 @@
 
 #include "base/numbers.hpp"
 #include "base/pointwise.hpp"
+#include "snes_fields.hpp"
 
 namespace perpend::petsc {
 namespace {
@@ -47,8 +46,8 @@ void require_ordered(Vec lower_bounds, Vec upper_bounds) {
 
 Iterate::Iterate(SNES snes)
     : snes_(snes),
-      lower_(read_bounds(snes->xl, x(), "lower")),
-      upper_(read_bounds(snes->xu, x(), "upper")),
+      lower_(read_bounds(lower_bounds(snes), x(), "lower")),
+      upper_(read_bounds(upper_bounds(snes), x(), "upper")),
       trial_x_(zeros_like(x())),
       trial_f_(zeros_like(f())) {
   require_ordered(lower_, upper_);
@@ -58,18 +57,47 @@ Iterate::Iterate(SNES snes)
     const Write point(x());
     for (PetscInt i = 0; i < point.size(); ++i) point[i] = clip(point[i], lower[i], upper[i]);
   }
-  snes->vec_func_init_set = PETSC_FALSE;  // Clipping may have moved the point.
+  forget_initial_function(snes);  // Clipping may have moved the point.
   first_residual_ = residual_ = evaluate(x(), f());
 }
 
-Vec Iterate::x() const { return snes_->vec_sol; }
-Vec Iterate::f() const { return snes_->vec_func; }
+Vec Iterate::x() const {
+  Vec point = nullptr;
+  ok(SNESGetSolution(snes_, &point));
+  return point;
+}
 
-double Iterate::target() const { return std::max(snes_->abstol, snes_->rtol * first_residual_); }
+Vec Iterate::f() const {
+  Vec value = nullptr;
+  ok(SNESGetFunction(snes_, &value, nullptr, nullptr));
+  return value;
+}
+
+Vec Iterate::update() const {
+  Vec step = nullptr;
+  ok(SNESGetSolutionUpdate(snes_, &step));
+  return step;
+}
+
+double Iterate::target() const {
+  double absolute = 0;
+  double relative = 0;
+  ok(SNESGetTolerances(snes_, &absolute, &relative, nullptr, nullptr, nullptr));
+  return std::max(absolute, relative * first_residual_);
+}
+
+bool Iterate::is_default_start() const {
+  const Read point(x());
+  const Read lower(lower_);
+  const Read upper(upper_);
+  PetscInt i = 0;
+  while (i < point.size() && point[i] == clip(0, lower[i], upper[i])) ++i;
+  return !on_any_rank(snes_, i < point.size());
+}
 
 double Iterate::evaluate(Vec point, Vec value) {
   ok(SNESComputeFunction(snes_, point, value));
-  domain_error_ = std::exchange(snes_->domainerror, PETSC_FALSE) == PETSC_TRUE;
+  domain_error_ = take_function_domain_error(snes_);
   const Read at(point);
   const Read f(value);
   const Read lower(lower_);
@@ -82,17 +110,16 @@ double Iterate::evaluate(Vec point, Vec value) {
   return std::sqrt(over_ranks(snes_, std::array{sum})[0]);
 }
 
-double Iterate::try_step(Vec step, double length) {
+double Iterate::try_step(const double* step, double length) {
   bool finite = true;
   {
     const Read from(x());
-    const Read along(step);
     const Read lower(lower_);
     const Read upper(upper_);
     const Write to(trial_x_);
     for (PetscInt i = 0; i < to.size(); ++i) {
-      to[i] = clipped_move(from[i], length * along[i], lower[i], upper[i]);
-      finite = finite && std::isfinite(along[i]) && std::isfinite(to[i]);
+      to[i] = clipped_move(from[i], length * step[i], lower[i], upper[i]);
+      finite = finite && std::isfinite(step[i]) && std::isfinite(to[i]);
     }
   }
   // The user's function only ever sees finite points inside the bounds.
@@ -100,8 +127,7 @@ double Iterate::try_step(Vec step, double length) {
 }
 
 void Iterate::accept_trial() {
-  // By PETSc's convention the update is subtracted.
-  ok(VecWAXPY(snes_->vec_sol_update, -1, trial_x_, x()));
+  ok(VecWAXPY(update(), -1, trial_x_, x()));
   ok(VecCopy(trial_x_, x()));
   ok(VecCopy(trial_f_, f()));
   residual_ = trial_residual_;

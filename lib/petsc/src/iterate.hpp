@@ -15,6 +15,8 @@ class Iterate {
   [[nodiscard]] SNES snes() const { return snes_; }
   [[nodiscard]] Vec x() const;
   [[nodiscard]] Vec f() const;
+  /// The last step, negated as PETSc has it.
+  [[nodiscard]] Vec update() const;
   /// With true infinities, unlike the user's.
   [[nodiscard]] Vec lower() const { return lower_; }
   [[nodiscard]] Vec upper() const { return upper_; }
@@ -22,11 +24,13 @@ class Iterate {
   [[nodiscard]] double residual() const { return residual_; }
   /// The residual that the tolerances ask for.
   [[nodiscard]] double target() const;
+  /// Whether x is 0, clipped to the bounds.
+  [[nodiscard]] bool is_default_start() const;
   /// Whether F has reported a domain error on some rank at the last point tried.
   [[nodiscard]] bool left_domain() const { return on_any_rank(snes_, domain_error_); }
 
   /// Makes clip(x + length * step) the trial point, and returns its residual.
-  double try_step(Vec step, double length);
+  double try_step(const double* step, double length);
   [[nodiscard]] Vec trial_x() const { return trial_x_; }
   [[nodiscard]] Vec trial_f() const { return trial_f_; }
   void accept_trial();

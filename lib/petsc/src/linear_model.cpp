@@ -1,136 +1,159 @@
 #include "linear_model.hpp"
 
 #include <cmath>
-#include <deque>
+#include <utility>
 
-#include "base/numbers.hpp"
+#include "base/pointwise.hpp"
+#include "coarse_pass.hpp"
+#include "methods/multilevel/schedule.hpp"
 
 namespace perpend::petsc {
 namespace {
 
-/// The coarsest problems start from nothing, but their steps cost next to nothing.
-constexpr PetscInt tiny_level_size = 100;
-constexpr PetscInt tiny_level_steps = 20;
-constexpr StepGoal coarse_level_goal{.reduction = 0.1, .settled_reduction = 0.1, .most_iterations = 3};
+/// Cycles that cut the residual by less than this each call for a new hierarchy, once the Jacobian changes.
+constexpr double slowest_rate = 0.5;
 
-/// Whether Av = A'v for a random v, leaving out the uncoupled rows: Dirichlet rows whose columns were left in place are
-/// all that keeps many matrices from being symmetric.
-bool is_symmetric(Mat matrix) {
-  const OwnedVec coupled = coupled_rows(matrix);
-  const OwnedVec probe = zeros_like(coupled);
-  const OwnedVec product = zeros_like(coupled);
-  const OwnedVec difference = zeros_like(coupled);
-  {
-    PetscInt offset = 0;
-    ok(VecGetOwnershipRange(probe, &offset, nullptr));
-    const Read flag(coupled);
-    const Write entry(probe);
-    for (PetscInt i = 0; i < entry.size(); ++i) entry[i] = flag[i] * (scrambled_fraction(offset + i) - 0.5);
-  }
-  ok(MatMult(matrix, probe, product));
-  ok(MatMultTranspose(matrix, probe, difference));
-  ok(VecAXPY(difference, -1, product));
-  ok(VecPointwiseMult(difference, difference, coupled));
-  return norm_of(difference) <= 1e-10 * norm_of(product);
-}
-
-bool is_positive(Vec vector) {
-  const Read entry(vector);
+bool has_positive_diagonal(Mat matrix) {
+  const OwnedVec diagonal = zeros_for(matrix);
+  ok(MatGetDiagonal(matrix, diagonal));
+  const Read entry(diagonal);
   PetscInt i = 0;
   while (i < entry.size() && entry[i] > 0 && entry[i] < infinity) ++i;
-  return !on_any_rank(vector, i < entry.size());
+  return !on_any_rank(matrix, i < entry.size());
 }
 
-OwnedMat copy_of(Mat matrix) {
-  OwnedMat copy;
-  ok(MatDuplicate(matrix, MAT_COPY_VALUES, copy.receive()));
-  return copy;
+/// As a KSP does, it asks the preconditioning matrix first.
+MatNullSpace given_modes(SNES snes) {
+  Mat jacobian = nullptr;
+  Mat approximation = nullptr;
+  MatNullSpace modes = nullptr;
+  ok(SNESGetJacobian(snes, &jacobian, &approximation, nullptr, nullptr));
+  ok(MatGetNearNullSpace(approximation, &modes));
+  if (!modes) ok(MatGetNearNullSpace(jacobian, &modes));
+  return modes;
 }
 
-void improve(LevelLcp& level, PetscInt steps) {
-  if (level.global_size() <= tiny_level_size) steps = tiny_level_steps;
-  for (PetscInt step = 0; step < steps; ++step) {
-    if (level.step(coarse_level_goal).changes == 0) return;
-  }
+PetscObjectId id_of(MatNullSpace modes) {
+  PetscObjectId id = 0;
+  if (modes) ok(PetscObjectGetId(as_object(modes), &id));
+  return id;
 }
 
 }  // namespace
 
-void LinearModel::clear() {
-  finest_.reset();
-  hierarchy_.reset();
-  coarsened_diagonal_.reset();
+struct LinearModel::Levels {
+  Levels(RankMatrix finest, Coarsener& coarsener)
+      : coarsened_diagonal(finest.diagonal), hierarchy(std::move(finest), coarsener) {}
+
+  Array<double> coarsened_diagonal;
+  Hierarchy hierarchy;
+  Stepper stepper{hierarchy};
+  CoarsePass coarse_pass{hierarchy, stepper};
+  PetscObjectId modes_id = 0;
+  bool is_slow = false;
+};
+
+LinearModel::LinearModel() = default;
+LinearModel::~LinearModel() = default;
+
+void LinearModel::clear() { levels_.reset(); }
+const double* LinearModel::correction() const { return levels_->stepper.lcp(0).x.data(); }
+const double* LinearModel::f() const { return levels_->stepper.f().data(); }
+
+bool LinearModel::has_drifted() const {
+  const RankMatrix& matrix = levels_->hierarchy.matrix(0);
+  const Array<double>& then = levels_->coarsened_diagonal;
+  int i = 0;
+  while (i < matrix.size() && matrix.diagonal[i] <= 2 * then[i] && then[i] <= 2 * matrix.diagonal[i]) ++i;
+  return on_any_rank(matrix.numbering().comm(), i < matrix.size());
 }
 
-bool LinearModel::has_drifted(Vec diagonal) const {
-  const Read now(diagonal);
-  const Read then(coarsened_diagonal_);
-  PetscInt i = 0;
-  while (i < now.size() && now[i] <= 2 * then[i] && then[i] <= 2 * now[i]) ++i;
-  return on_any_rank(diagonal, i < now.size());
-}
-
-bool LinearModel::build(OwnedMat jacobian, const std::string& coarsening_prefix) {
-  // Uncoupled unknowns are cut loose, or the coarsening would interpolate their neighbours from them.
-  OwnedMat masked = copy_of(jacobian);
-  const OwnedVec coupled = coupled_rows(jacobian);
-  ok(MatDiagonalScale(masked, coupled, coupled));
-  ok(MatDiagonalSet(masked, coarsened_diagonal_, INSERT_VALUES));
-  std::vector<Transfer> transfers = norm_of(coupled) > 0 ? coarsen(masked, coarsening_prefix) : std::vector<Transfer>();
-  if (transfers.empty()) return false;
-  hierarchy_ = std::make_unique<Hierarchy>(std::move(masked), std::move(transfers));
-  finest_ = std::make_unique<LevelLcp>(*hierarchy_, 0, std::move(jacobian), symmetric_);
-  trusted_ = is_new_ = true;
-  return true;
-}
-
-const char* LinearModel::update(OwnedMat jacobian, const std::string& coarsening_prefix) {
-  is_new_ = false;
-  const Fingerprint before = std::exchange(fingerprint_, fingerprint_of(jacobian));
-  const bool moved = std::exchange(source_, jacobian) != jacobian;
-  const bool new_pattern = on_any_rank(source_, fingerprint_.pattern != before.pattern) || !finest_;
-  const bool new_values = on_any_rank(source_, fingerprint_.values != before.values) || new_pattern;
-  if (!new_values && !moved) return nullptr;
-
-  OwnedVec diagonal = zeros_for(jacobian);
-  ok(MatGetDiagonal(jacobian, diagonal));
-  if (!is_positive(diagonal)) return "the Jacobian's diagonal is not positive";
-  symmetric_ = is_symmetric(jacobian);
-  if (!new_values || (!new_pattern && trusted_ && !has_drifted(diagonal))) {
-    finest_->replace_matrix(std::move(jacobian), symmetric_);
-    return nullptr;
+const char* LinearModel::update(SNES snes, Mat aij, const MultilevelSettings& settings) {
+  if (!has_positive_diagonal(aij)) return "the Jacobian's diagonal is not positive";
+  MatNullSpace modes = given_modes(snes);
+  if (levels_ && levels_->modes_id == id_of(modes)) {
+    const Change change = levels_->hierarchy.replace_values(aij);
+    if (change == Change::none || (change == Change::values && !levels_->is_slow && !has_drifted())) return nullptr;
   }
   clear();
-  coarsened_diagonal_ = std::move(diagonal);
-  return build(std::move(jacobian), coarsening_prefix) ? nullptr : "the Jacobian does not coarsen";
+  const char* prefix = nullptr;
+  ok(SNESGetOptionsPrefix(snes, &prefix));
+  const CoarseningSettings coarsening{.prefix = std::string(prefix ? prefix : "") + "snes_perpend_coarsening_",
+                                      .lean = settings.lean == PETSC_TRUE};
+  RankMatrix finest = read_matrix(aij);
+  Coarsener coarsener(aij, finest, near_null_space(aij, modes), coarsening);
+  auto levels = std::make_unique<Levels>(std::move(finest), coarsener);
+  if (levels->hierarchy.depth() == 1) return "the Jacobian does not coarsen";
+  levels->modes_id = id_of(modes);
+  levels_ = std::move(levels);
+  return nullptr;
 }
 
-bool LinearModel::take_coarse_pass(PetscInt steps) {
-  if (steps == 0) return false;
-  if (!is_new_) finest_->restore_hierarchy();
-  std::deque<LevelLcp> coarse;
-  for (int level = 1; level < hierarchy_->depth(); ++level) {
-    LevelLcp& finer = coarse.empty() ? *finest_ : coarse.back();
-    coarse.emplace_back(*hierarchy_, level, copy_of(hierarchy_->matrix(level)), symmetric_).pose_below(finer);
+void LinearModel::measure(ModelReport& report) const {
+  const RankMatrix& matrix = levels_->hierarchy.matrix(0);
+  const LevelLcp& lcp = levels_->stepper.lcp(0);
+  const double* value = f();
+  std::array<double, 2> sums{};
+  for (int i = 0; i < matrix.size(); ++i) {
+    sums[0] += std::pow(natural_component(lcp.x[i], value[i], lcp.lower[i], lcp.upper[i]), 2);
+    sums[1] += is_at_bound(lcp.x[i], lcp.lower[i], lcp.upper[i]) == is_at_bound(0, lcp.lower[i], lcp.upper[i]) ? 0 : 1;
   }
-  for (; coarse.size() > 1; coarse.pop_back()) {
-    improve(coarse.back(), steps);
-    coarse[coarse.size() - 2].take_correction(coarse.back());
-  }
-  // A step on a level nearly as large as the finest is better spent on the finest.
-  improve(coarse.back(), coarse.back().global_size() > finest_->global_size() / 3 ? 1 : steps);
-  return finest_->take_correction(coarse.back());
+  sums = over_ranks(matrix.numbering().comm(), sums);
+  report.residual = std::sqrt(sums[0]);
+  report.changes = sums[1];
 }
 
-std::string LinearModel::sizes() const {
+ModelReport LinearModel::solve(const Iterate& iterate, double aim, FirstPass first_pass,
+                               const MultilevelSettings& settings) {
+  Stepper& stepper = levels_->stepper;
+  {
+    const Read x(iterate.x());
+    const Read value(iterate.f());
+    const Read lower(iterate.lower());
+    const Read upper(iterate.upper());
+    LevelLcp& lcp = stepper.lcp(0);
+    for (PetscInt i = 0; i < x.size(); ++i) {
+      lcp.q[i] = value[i];
+      lcp.lower[i] = lower[i] - x[i];
+      lcp.upper[i] = upper[i] - x[i];
+      lcp.x[i] = 0;
+    }
+  }
+  ModelReport report;
+  Schedule schedule;
+  const auto take_pass = [&](bool forces_known) {
+    schedule.record_pass();
+    if (levels_->coarse_pass.run(static_cast<int>(settings.coarse_steps), forces_known)) return;
+    schedule.end_passes();
+    report.pass_failed = true;
+  };
+  stepper.begin(0);
+  if (first_pass != FirstPass::none) take_pass(first_pass == FirstPass::from_steps);
+  measure(report);
+  StepReport step;
+  do {
+    if (schedule.front_is_creeping(step, stepper.residual())) take_pass(true);
+    const StepGoal goal = Schedule::goal(report.residual / aim, Schedule::Tolerance::normwise, false,
+                                         static_cast<int>(settings.krylov_iterations));
+    step = stepper.step(goal, [] { return true; });
+    report.cycles += step.iterations;
+    measure(report);
+    levels_->is_slow = levels_->is_slow || step.reduction > std::pow(slowest_rate, step.iterations);
+    ok(PetscInfo(iterate.snes(), "Step with %.0f changes of side, %d cycles and length %g leaves the residual %g\n",
+                 static_cast<double>(step.changes), step.iterations, step.length, report.residual));
+  } while (report.residual > aim && std::isfinite(report.residual) && !schedule.has_stalled(step, report.residual));
+  return report;
+}
+
+std::string LinearModel::describe() const {
+  if (!levels_) return "none";
   std::string text;
-  for (int level = 0; hierarchy_ && level < hierarchy_->depth(); ++level) {
-    PetscInt size = 0;
-    ok(MatGetSize(hierarchy_->matrix(level), &size, nullptr));
+  for (int level = 0; level < levels_->hierarchy.depth(); ++level) {
     if (level > 0) text += ' ';
-    text += std::to_string(size);
+    text += std::to_string(levels_->hierarchy.matrix(level).numbering().total());
   }
-  return text.empty() ? "none" : text;
+  const int block = levels_->hierarchy.transfer(0).block();
+  return block == 1 ? text : text + " (" + std::to_string(block) + " a coarse node)";
 }
 
 }  // namespace perpend::petsc

@@ -1,42 +1,60 @@
-// The Jacobian with its hierarchy, kept from step to step and from solve to solve for as long as it serves.
+// F's linearization about a point, as an LCP for the correction to that point, and the multilevel method on it. The
+// hierarchy is kept from step to step and from solve to solve for as long as it serves.
 #pragma once
 
 #include <memory>
+#include <perpend/parameters.hpp>
 #include <string>
 
-#include "level_lcp.hpp"
+#include "iterate.hpp"
 
 namespace perpend::petsc {
 
+struct MultilevelSettings {
+  PetscBool enabled = PETSC_TRUE;
+  PetscInt coarse_steps = MultilevelParameters().coarse_steps;
+  PetscInt krylov_iterations = MultilevelParameters().krylov_iterations;
+  PetscBool lean = PETSC_FALSE;
+};
+
+enum class FirstPass : std::uint8_t { none, from_guess, from_steps };
+
+struct ModelReport {
+  int cycles = 0;
+  double changes = 0;  ///< Unknowns that the correction takes to a bound, or off one.
+  double residual = 0;
+  bool pass_failed = false;
+};
+
 class LinearModel {
  public:
+  LinearModel();
+  LinearModel(const LinearModel&) = delete;
+  LinearModel& operator=(const LinearModel&) = delete;
+  ~LinearModel();
+
   /// Takes the Jacobian at a new point. Returns null, or else why it has no hierarchy.
-  const char* update(OwnedMat jacobian, const std::string& coarsening_prefix);
-  /// The cycles converge slowly, so coarsen anew if the Jacobian changes.
-  void distrust_hierarchy() { trusted_ = false; }
+  const char* update(SNES snes, Mat aij, const MultilevelSettings& settings);
   void clear();
+  [[nodiscard]] bool is_empty() const { return !levels_; }
 
-  [[nodiscard]] LevelLcp& finest() const { return *finest_; }
-  /// Corrects the finest level's point on the coarse levels, from the coarsest up, with at most `steps` steps on each.
-  /// A free boundary moves about a cell a step, so it is found where cells are large. Returns whether that helped.
-  /// Call it between an update and the finest level's step.
-  bool take_coarse_pass(PetscInt steps);
+  /// Takes steps, one at least, until the 2-norm of the model's natural residual is at most `aim`, or they stall.
+  ModelReport solve(const Iterate& iterate, double aim, FirstPass first_pass, const MultilevelSettings& settings);
+  /// This rank's part of the correction, and of the model's F there.
+  [[nodiscard]] const double* correction() const;
+  [[nodiscard]] const double* f() const;
 
-  /// The unknowns on each level.
-  [[nodiscard]] std::string sizes() const;
+  /// The unknowns on each level, and what the coarse ones stand for.
+  [[nodiscard]] std::string describe() const;
 
  private:
-  [[nodiscard]] bool has_drifted(Vec diagonal) const;
-  bool build(OwnedMat jacobian, const std::string& coarsening_prefix);
+  struct Levels;
 
-  std::unique_ptr<Hierarchy> hierarchy_;
-  std::unique_ptr<LevelLcp> finest_;
-  OwnedVec coarsened_diagonal_;
-  Fingerprint fingerprint_;
-  Mat source_ = nullptr;  ///< The matrix that finest_ holds.
-  bool symmetric_ = false;
-  bool trusted_ = true;
-  bool is_new_ = false;  ///< The last update built the hierarchy, whose operators are thus whole.
+  [[nodiscard]] bool has_drifted() const;
+  /// Sets its residual and its changes.
+  void measure(ModelReport& report) const;
+
+  std::unique_ptr<Levels> levels_;
 };
 
 }  // namespace perpend::petsc

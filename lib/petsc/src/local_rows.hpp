@@ -1,73 +1,68 @@
-// A rank's rows of an AIJ matrix, as PETSc stores them: one block for the columns that the rank owns, and one for the
-// ghosts, which are the other columns that it touches.
+// Reads a rank's rows of an AIJ matrix. PETSc stores one block for the columns that the rank owns, and one for the
+// ghosts.
 #pragma once
 
-#include <cstdint>
+#include <span>
 
-#include "objects.hpp"
+#include "halo.hpp"
 
 namespace perpend::petsc {
 
 /// Valid until the matrix changes.
-class RowBlock {
+class LocalRows {
  public:
-  /// A null matrix has only empty rows.
-  explicit RowBlock(Mat block);
-  RowBlock(const RowBlock&) = delete;
-  RowBlock& operator=(const RowBlock&) = delete;
-  ~RowBlock();
+  explicit LocalRows(Mat matrix) : LocalRows(matrix, blocks_of(matrix)) {}
 
-  /// Calls visit(column, value).
+  [[nodiscard]] int size() const { return static_cast<int>(own_.rows); }
+  [[nodiscard]] std::size_t length(int i) const { return own_.length(i) + foreign_.length(i); }
+  /// The ghosts' global numbers.
+  [[nodiscard]] std::span<const PetscInt> ghosts() const { return ghosts_; }
+  /// Collective. The communicator is given, since that of a matrix from hypre ends with the matrix.
+  [[nodiscard]] Numbering column_numbering(MPI_Comm comm) const;
+
+  /// Calls visit(column, value), with the columns as that numbering has them.
   template <class Visit>
-  void for_row(PetscInt i, Visit visit) const {
-    if (!block_) return;
-    for (PetscInt k = start_[i]; k < start_[i + 1]; ++k) visit(column_[k], value_[k]);
+  void for_row(int i, Visit visit) const {
+    own_.for_row(i, 0, visit);
+    foreign_.for_row(i, own_columns_, visit);
   }
 
-  [[nodiscard]] double dot(PetscInt i, const double* x) const {
-    double sum = 0;
-    for_row(i, [&](PetscInt j, double a) { sum += a * x[j]; });
-    return sum;
-  }
-
-  [[nodiscard]] std::uint64_t pattern_hash() const;
-  [[nodiscard]] std::uint64_t value_hash() const;
-
  private:
-  Mat block_;
-  PetscInt rows_ = 0;
-  const PetscInt* start_ = nullptr;
-  const PetscInt* column_ = nullptr;
-  const double* value_ = nullptr;
-};
+  struct Blocks {
+    Mat own = nullptr;
+    Mat foreign = nullptr;
+    std::span<const PetscInt> ghosts{};
+  };
 
-struct LocalRows {
-  explicit LocalRows(Mat matrix);
+  struct Block {
+    /// A null matrix has only empty rows.
+    explicit Block(Mat block);
+    Block(const Block&) = delete;
+    Block& operator=(const Block&) = delete;
+    ~Block();
 
-  RowBlock own;
-  RowBlock ghost;
-};
+    [[nodiscard]] std::size_t length(int i) const { return matrix ? start[i + 1] - start[i] : 0; }
+    template <class Visit>
+    void for_row(int i, PetscInt offset, Visit& visit) const {
+      if (!matrix) return;
+      for (PetscInt k = start[i], end = start[i + 1]; k < end; ++k)
+        visit(static_cast<int>(offset + column[k]), value[k]);
+    }
 
-/// Tells whether a matrix has changed on this rank, though it be assembled anew.
-struct Fingerprint {
-  std::uint64_t pattern = 0;
-  std::uint64_t values = 0;
-};
-Fingerprint fingerprint_of(Mat matrix);
+    Mat matrix;
+    PetscInt rows = 0;
+    const PetscInt* start = nullptr;
+    const PetscInt* column = nullptr;
+    const double* value = nullptr;
+  };
 
-/// The ghosts' values. It serves all matrices of one pattern.
-class Ghosts {
- public:
-  explicit Ghosts(Mat matrix);
+  static Blocks blocks_of(Mat matrix);
+  LocalRows(Mat matrix, const Blocks& blocks);
 
-  [[nodiscard]] Vec values() const { return values_; }
-  void fetch(Vec from) const;
-  /// Lowers each entry of `into` to the least of its ghosts.
-  void send_least(Vec into) const;
-
- private:
-  OwnedVec values_;
-  Owned<VecScatter, VecScatterDestroy> scatter_;
+  Block own_;
+  Block foreign_;
+  std::span<const PetscInt> ghosts_;
+  PetscInt own_columns_ = 0;
 };
 
 /// The matrix itself if it is AIJ, else a copy in that format; or null if it has no entries to read.

@@ -90,7 +90,7 @@ bool NewtonSteps::find_descent() {
 bool NewtonSteps::search(double reference, double shortest) {
   double merit = 0;
   const auto passes = [&](double length) {
-    if (!std::isfinite(iterate_->try_step(step_, length))) return false;
+    if (!std::isfinite(iterate_->try_step(Read(step_).data(), length))) return false;
     merit = merit_at(iterate_->trial_x(), iterate_->trial_f());
     // An unchanged merit means that the bounds, or rounding, have swallowed the step.
     return merit < reference - 1e-4 * length * merits_.back() && merit != merits_.back();

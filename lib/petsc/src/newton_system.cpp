@@ -61,7 +61,7 @@ OwnedMat matrix_free(Reduced& reduced) {
   OwnedMat shell;
   ok(MatCreateShell(comm_of(reduced.jacobian), size, size, PETSC_DETERMINE, PETSC_DETERMINE, &reduced,
                     shell.receive()));
-  ok(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<void (*)()>(multiply_reduced)));
+  set_product(shell, multiply_reduced);
   return shell;
 }
 
@@ -95,10 +95,8 @@ OwnedVec row_sizes(Mat matrix, Vec model) {
   }
   const LocalRows rows(entries);
   const Write size(sizes);
-  for (PetscInt i = 0; i < size.size(); ++i) {
-    const auto keep_larger = [&](PetscInt, double a) { size[i] = std::max(size[i], std::abs(a)); };
-    rows.own.for_row(i, keep_larger);
-    rows.ghost.for_row(i, keep_larger);
+  for (int i = 0; i < rows.size(); ++i) {
+    rows.for_row(i, [&](int /*column*/, double a) { size[i] = std::max(size[i], std::abs(a)); });
     if (!std::isnormal(size[i])) size[i] = 1;
   }
   return sizes;
@@ -127,7 +125,7 @@ bool solve_newton_system(SNES snes, const NewtonRows& rows, Vec step) {
   ok(VecSet(step, 0));
   ok(KSPSolve(ksp, right, step));
   // The KSP holds on to the shell, whose context ends here.
-  ok(MatShellSetOperation(shell, MATOP_MULT, nullptr));
+  set_product(shell, nullptr);
 
   ok(VecPointwiseMult(step, step, reduced.kept));
   ok(VecAXPY(step, 1, known));

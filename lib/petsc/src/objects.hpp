@@ -1,8 +1,6 @@
 // PETSc's objects with C++ lifetimes. Inside the plug-in an error is an exception; guarded() turns it back into a code.
 #pragma once
 
-#include <petscksp.h>
-
 #include <array>
 #include <cstddef>
 #include <exception>
@@ -10,6 +8,8 @@
 #include <source_location>
 #include <type_traits>
 #include <utility>
+
+#include "versions.hpp"
 
 namespace perpend::petsc {
 
@@ -30,6 +30,10 @@ inline void ok(PetscErrorCode code, std::source_location at = std::source_locati
                               std::source_location at = std::source_location::current()) {
   throw Failure(PetscError(PETSC_COMM_SELF, static_cast<int>(at.line()), at.function_name(), at.file_name(), code,
                            PETSC_ERROR_INITIAL, "%s", message));
+}
+
+inline void mpi_ok(int code, std::source_location at = std::source_location::current()) {
+  if (code != MPI_SUCCESS) fail(PETSC_ERR_MPI, "a call of MPI failed", at);
 }
 
 template <class Work>
@@ -83,6 +87,13 @@ PetscObject as_object(Handle handle) {
 template <class Handle>
 MPI_Comm comm_of(Handle handle) {
   return PetscObjectComm(as_object(handle));
+}
+
+inline MPI_Comm comm_of(MPI_Comm comm) { return comm; }
+
+/// Of a shell matrix.
+inline void set_product(Mat shell, PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
+  ok(MatShellSetOperation(shell, MATOP_MULT, reinterpret_cast<ShellOperation>(reinterpret_cast<void (*)()>(multiply))));
 }
 
 inline OwnedVec zeros_like(Vec model) {
@@ -144,8 +155,7 @@ template <class Handle, std::size_t count>
 std::array<double, count> over_ranks(Handle object, const std::array<double, count>& local,
                                      MPI_Op operation = MPI_SUM) {
   std::array<double, count> all{};
-  if (MPI_Allreduce(local.data(), all.data(), count, MPI_DOUBLE, operation, comm_of(object)) != MPI_SUCCESS)
-    fail(PETSC_ERR_MPI, "a reduction failed");
+  mpi_ok(MPI_Allreduce(local.data(), all.data(), count, MPI_DOUBLE, operation, comm_of(object)));
   return all;
 }
 

@@ -13,17 +13,21 @@ SnesData& data_of(SNES snes) { return *static_cast<SnesData*>(snes->data); }
 /// As PETSc's own solvers for bounds do: given vectors come first, then the callback, then the DM's bounds.
 void find_bounds(SNES snes) {
   if (snes->usersetbounds == PETSC_TRUE) return;
+  Vec f = nullptr;
+  ok(SNESGetFunction(snes, &f, nullptr, nullptr));
   for (const auto& [bound, none] : {std::pair(&snes->xl, PETSC_NINFINITY), std::pair(&snes->xu, PETSC_INFINITY)}) {
     if (*bound) continue;
-    ok(VecDuplicate(snes->vec_func, bound));
+    ok(VecDuplicate(f, bound));
     ok(VecSet(*bound, none));
   }
   PetscBool dm_has_bounds = PETSC_FALSE;
-  if (snes->dm) ok(DMHasVariableBounds(snes->dm, &dm_has_bounds));
+  DM dm = nullptr;
+  ok(SNESGetDM(snes, &dm));
+  ok(DMHasVariableBounds(dm, &dm_has_bounds));
   if (snes->ops->computevariablebounds)
     ok(snes->ops->computevariablebounds(snes, snes->xl, snes->xu));
   else if (dm_has_bounds == PETSC_TRUE)
-    ok(DMComputeVariableBounds(snes->dm, snes->xl, snes->xu));
+    ok(DMComputeVariableBounds(dm, snes->xl, snes->xu));
 }
 
 PetscErrorCode set_up(SNES snes) {
@@ -41,7 +45,7 @@ PetscErrorCode solve_snes(SNES snes) {
 
 // PETSc's macros for options need this name.
 // NOLINTNEXTLINE(readability-identifier-naming)
-PetscErrorCode set_from_options(SNES snes, PetscOptionItems* PetscOptionsObject) {
+PetscErrorCode set_from_options(SNES snes, OptionItems PetscOptionsObject) {
   SnesData& data = data_of(snes);
   MultilevelSettings& settings = data.settings;
   PetscOptionsHeadBegin(PetscOptionsObject, "Perpend options");
@@ -51,6 +55,8 @@ PetscErrorCode set_from_options(SNES snes, PetscOptionItems* PetscOptionsObject)
                                    settings.coarse_steps, &settings.coarse_steps, nullptr, 0));
   PetscCall(PetscOptionsBoundedInt("-snes_perpend_krylov_iterations", "The most V-cycles in a multilevel step", nullptr,
                                    settings.krylov_iterations, &settings.krylov_iterations, nullptr, 1));
+  PetscCall(PetscOptionsBool("-snes_perpend_lean", "Skip the largest coarse level, for less memory and more cycles",
+                             nullptr, settings.lean, &settings.lean, nullptr));
   PetscCall(PetscOptionsBool("-snes_vi_monitor", "Print the natural residual and the numbers of active bounds", nullptr,
                              data.monitors_bounds, &data.monitors_bounds, nullptr));
   PetscOptionsHeadEnd();
@@ -64,10 +70,12 @@ PetscErrorCode view(SNES snes, PetscViewer viewer) {
     if (is_text == PETSC_FALSE) return;
     const SnesData& data = data_of(snes);
     ok(PetscViewerASCIIPrintf(viewer, "  multilevel steps=%" PetscInt_FMT ", unknowns by level: %s\n",
-                              data.multilevel_steps, data.model.sizes().c_str()));
+                              data.multilevel_steps, data.model.describe().c_str()));
     if (!data.why_newton) return;
+    PetscInt steps = 0;
+    ok(SNESGetIterationNumber(snes, &steps));
     ok(PetscViewerASCIIPrintf(viewer, "  Newton steps on the KSP=%" PetscInt_FMT ", since %s\n",
-                              snes->iter - data.multilevel_steps, data.why_newton));
+                              steps - data.multilevel_steps, data.why_newton));
   });
 }
 
@@ -104,8 +112,13 @@ PetscErrorCode create(SNES snes) {
 }  // namespace
 }  // namespace perpend::petsc
 
-PetscErrorCode perpend_petsc_register() { return SNESRegister(SNESPERPEND, perpend::petsc::create); }
+// PETSC_EXTERN exports nothing where PETSc hides nothing.
+[[gnu::visibility("default")]] PetscErrorCode perpend_petsc_register() {
+  return SNESRegister(SNESPERPEND, perpend::petsc::create);
+}
 
 /// What -dll_append libperpend_petsc.so calls.
 // NOLINTNEXTLINE(readability-identifier-naming)
-PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_perpend_petsc() { return perpend_petsc_register(); }
+extern "C" [[gnu::visibility("default")]] PetscErrorCode PetscDLLibraryRegister_perpend_petsc() {
+  return perpend_petsc_register();
+}

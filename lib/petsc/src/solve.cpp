@@ -1,18 +1,16 @@
 #include "solve.hpp"
 
-#include <petsc/private/kspimpl.h>
-#include <petsc/private/snesimpl.h>
-
 #include <cmath>
 #include <optional>
 
 #include "base/pointwise.hpp"
 #include "newton_steps.hpp"
+#include "snes_fields.hpp"
 
 namespace perpend::petsc {
 namespace {
 
-void print_bound_counts(const Iterate& iterate) {
+void print_bound_counts(const Iterate& iterate, PetscInt iteration) {
   const Read x(iterate.x());
   const Read f(iterate.f());
   const Read lower(iterate.lower());
@@ -24,31 +22,36 @@ void print_bound_counts(const Iterate& iterate) {
   SNES snes = iterate.snes();
   counts = over_ranks(snes, counts);
   ok(PetscPrintf(comm_of(snes), "%3" PetscInt_FMT " SNES VI natural residual %14.12e, active lower %.0f, upper %.0f\n",
-                 snes->iter, iterate.residual(), counts[0], counts[1]));
+                 iteration, iterate.residual(), counts[0], counts[1]));
 }
 
-/// Tells the monitors and the convergence test of the current point.
-void report(const Iterate& iterate, const SnesData& data, PetscInt linear_iterations) {
+/// Tells the monitors and the convergence test of the current point, and returns the verdict.
+SNESConvergedReason report(const Iterate& iterate, const SnesData& data, PetscInt iteration,
+                           PetscInt linear_iterations) {
   SNES snes = iterate.snes();
-  snes->norm = iterate.residual();
-  snes->xnorm = norm_of(iterate.x());
-  snes->ynorm = snes->iter == 0 ? 0 : norm_of(snes->vec_sol_update);
-  snes->linear_its += linear_iterations;
-  ok(SNESLogConvergenceHistory(snes, snes->norm, linear_iterations));
-  ok(SNESMonitor(snes, snes->iter, snes->norm));
-  if (data.monitors_bounds == PETSC_TRUE) print_bound_counts(iterate);
-  ok(snes->ops->converged(snes, snes->iter, snes->xnorm, snes->ynorm, snes->norm, &snes->reason, snes->cnvP));
+  ok(SNESSetIterationNumber(snes, iteration));
+  ok(SNESSetFunctionNorm(snes, iterate.residual()));
+  record_iteration(snes, norm_of(iterate.x()), iteration == 0 ? 0 : norm_of(iterate.update()), linear_iterations);
+  ok(SNESMonitor(snes, iteration, iterate.residual()));
+  if (data.monitors_bounds == PETSC_TRUE) print_bound_counts(iterate, iteration);
+  const SNESConvergedReason reason = run_convergence_test(snes);
   // A short step proves nothing: bounds or a line search may have cut it.
-  if (snes->reason == SNES_CONVERGED_SNORM_RELATIVE) snes->reason = SNES_CONVERGED_ITERATING;
-  if (snes->reason == SNES_CONVERGED_ITERATING && snes->norm == 0) snes->reason = SNES_CONVERGED_FNORM_ABS;
-  if (snes->reason == SNES_CONVERGED_ITERATING && snes->iter >= snes->max_its) snes->reason = SNES_DIVERGED_MAX_IT;
+  if (reason != SNES_CONVERGED_ITERATING && reason != SNES_CONVERGED_SNORM_RELATIVE) return reason;
+  if (iterate.residual() == 0) return SNES_CONVERGED_FNORM_ABS;
+  PetscInt most_iterations = 0;
+  ok(SNESGetTolerances(snes, nullptr, nullptr, nullptr, &most_iterations, nullptr));
+  return iteration >= most_iterations ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
 }
 
-bool compute_jacobian(SNES snes) {
-  if (snes->ops->update) ok(snes->ops->update(snes, snes->iter));
-  snes->jacobiandomainerror = PETSC_FALSE;
-  ok(SNESComputeJacobian(snes, snes->vec_sol, snes->jacobian, snes->jacobian_pre));
-  return !on_any_rank(snes, snes->jacobiandomainerror == PETSC_TRUE);
+bool compute_jacobian(const Iterate& iterate) {
+  SNES snes = iterate.snes();
+  Mat jacobian = nullptr;
+  Mat approximation = nullptr;
+  run_update_hook(snes);
+  take_jacobian_domain_error(snes);
+  ok(SNESGetJacobian(snes, &jacobian, &approximation, nullptr, nullptr));
+  ok(SNESComputeJacobian(snes, iterate.x(), jacobian, approximation));
+  return !on_any_rank(snes, take_jacobian_domain_error(snes));
 }
 
 /// Multilevel steps for as long as they work, and Newton steps from then on.
@@ -59,13 +62,12 @@ class Steps {
 
   SNESConvergedReason take() {
     SNES snes = iterate_->snes();
-    if (!compute_jacobian(snes)) return SNES_DIVERGED_JACOBIAN_DOMAIN;
+    if (!compute_jacobian(*iterate_)) return SNES_DIVERGED_JACOBIAN_DOMAIN;
     if (!newton_) {
       data_->why_newton = multilevel_.step();
       if (!data_->why_newton) {
         ++data_->multilevel_steps;
-        // Programs read the count of linear iterations from the KSP as well as from the SNES.
-        if (snes->ksp) snes->ksp->totalits += multilevel_.linear_iterations();
+        count_in_ksp(snes, multilevel_.linear_iterations());
         return SNES_CONVERGED_ITERATING;
       }
       ok(PetscInfo(snes, "Going on with Newton steps, since %s\n", data_->why_newton));
@@ -73,8 +75,7 @@ class Steps {
       newton_.emplace(*iterate_);
     }
     const SNESConvergedReason reason = newton_->step();
-    if (reason == SNES_DIVERGED_LINEAR_SOLVE) ++snes->numLinearSolveFailures;
-    if (reason == SNES_DIVERGED_LINE_SEARCH) ++snes->numFailures;
+    count_failure(snes, reason);
     return reason;
   }
 
@@ -92,22 +93,25 @@ class Steps {
 }  // namespace
 
 void solve(SNES snes, SnesData& data) {
-  snes->iter = snes->numFailures = snes->numLinearSolveFailures = data.multilevel_steps = 0;
-  snes->reason = SNES_CONVERGED_ITERATING;
+  reset_counts(snes);
+  ok(SNESSetConvergedReason(snes, SNES_CONVERGED_ITERATING));
+  data.multilevel_steps = 0;
   data.why_newton = nullptr;
   Iterate iterate(snes);
   if (!std::isfinite(iterate.residual())) {
-    snes->norm = iterate.residual();
-    snes->reason = iterate.left_domain() ? SNES_DIVERGED_FUNCTION_DOMAIN : SNES_DIVERGED_FNORM_NAN;
+    ok(SNESSetFunctionNorm(snes, iterate.residual()));
+    ok(SNESSetConvergedReason(snes, iterate.left_domain() ? SNES_DIVERGED_FUNCTION_DOMAIN : function_not_finite));
     return;
   }
-  report(iterate, data, 0);
   Steps steps(iterate, data);
-  while (snes->reason == SNES_CONVERGED_ITERATING) {
-    snes->reason = steps.take();
-    if (snes->reason != SNES_CONVERGED_ITERATING) return;
-    ++snes->iter;
-    report(iterate, data, steps.linear_iterations());
+  for (PetscInt iteration = 0;; ++iteration) {
+    SNESConvergedReason reason = report(iterate, data, iteration, steps.linear_iterations());
+    if (reason == SNES_CONVERGED_ITERATING) {
+      ok(SNESSetConvergedReason(snes, reason));
+      reason = steps.take();
+    }
+    ok(SNESSetConvergedReason(snes, reason));
+    if (reason != SNES_CONVERGED_ITERATING) return;
   }
 }
 
