@@ -24,7 +24,8 @@ endif()
 perpend_gnu_options(perpend_objects -ffp-contract=off)
 # Rows of a few entries run slower through GCC's vectorized loops than through plain ones.
 file(GLOB multigrid_sources src/linear/multigrid/*.cpp src/methods/multilevel/*.cpp)
-file(GLOB short_row_sources src/linear/direct/supernodal_ldl.cpp src/linear/direct/panel.cpp src/linear/fill/*.cpp)
+file(GLOB short_row_sources src/linear/direct/supernodal_ldl.cpp src/linear/direct/panel.cpp src/linear/fill/*.cpp
+  src/linear/structure.cpp)
 if(NOT MSVC AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
   set_source_files_properties(${short_row_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
   # Multigrid has no part in the verdict, so its kernels may fuse products with sums.

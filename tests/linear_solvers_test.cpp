@@ -177,10 +177,28 @@ TEST_CASE("the breadth-first order is a permutation, also where couplings go one
 TEST_CASE("symmetry is told from rounding and from a single wrong entry") {
   SparseMatrix matrix = grid_matrix(10);
   CHECK(symmetry_of(matrix) == Symmetry::exact);
-  matrix.coeffRef(5, 6) *= 1 + 1e-14;
+  matrix.coeffRef(5, 6) *= 1 + epsilon;
+  CHECK(symmetry_of(matrix) == Symmetry::to_last_digit);
+  matrix.coeffRef(5, 6) *= 1 + 1e-13;
   CHECK(symmetry_of(matrix) == Symmetry::up_to_rounding);
   matrix.coeffRef(5, 6) *= 1 + 1e-9;
   CHECK(symmetry_of(matrix) == Symmetry::none);
+}
+
+TEST_CASE("a survey finds what the dense matrix shows") {
+  for (int seed = 0; seed < 200; ++seed) {
+    Random random(seed);
+    const int size = random.integer(1, 12);
+    SparseMatrix matrix = random_dominant(random, size, seed % 4, true);
+    if (seed % 3 == 0) matrix.coeffs()[random.integer(0, static_cast<int>(matrix.nonZeros()) - 1)] *= -(seed % 2);
+    const Eigen::MatrixXd dense = matrix;
+    Vector norms;
+    const MatrixSurvey survey = survey_matrix(matrix, norms);
+    CHECK((survey.symmetry == Symmetry::exact) == (dense == dense.transpose()));
+    CHECK(survey.has_symmetric_pattern == ((dense.array() == 0) == (dense.transpose().array() == 0)).all());
+    CHECK(survey.least_diagonal == dense.diagonal().minCoeff());
+    CHECK(distance(norms, dense.cwiseAbs().rowwise().sum()) < 1e-12);
+  }
 }
 
 }  // namespace perpend::test

@@ -1,6 +1,7 @@
 // What a Solver keeps of the multilevel method's set-up, and when it lets go.
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <perpend/solver.hpp>
 #include <string>
 
@@ -49,6 +50,22 @@ TEST_CASE("multilevel follows a matrix through changes of values, symmetry, patt
       solver.update_matrix(problem.M);
       solver.update_bounds(problem.lower, problem.upper);
       expect_resolved(solver, problem, 12);
+    }
+  }
+}
+
+TEST_CASE("a warm solve follows an obstacle that moves by a cell in few steps, symmetric or not") {
+  for (const char* family : {"ball", "convection"}) {
+    CAPTURE(family);
+    Lcp problem = problems::make_lcp(family, 200);
+    Solver solver(problem, {.tolerance = 1e-9});
+    REQUIRE(solver.solve().solved());
+    for (int move = 0; move < 3; ++move) {
+      std::rotate(problem.lower.begin(), problem.lower.begin() + 1, problem.lower.end());
+      solver.update_bounds(problem.lower, problem.upper);
+      const Result result = solver.solve();
+      CHECK(residual_of(problem, result.x) <= 1e-9);
+      CHECK(result.iterations <= 4);
     }
   }
 }

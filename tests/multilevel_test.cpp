@@ -207,7 +207,7 @@ TEST_CASE("multilevel gives up early on what it cannot solve, and auto moves on"
 }
 
 TEST_CASE("auto lets a factorization finish when the cycles are slow and the active set is found") {
-  Lcp problem = problems::make_lcp("ball", 255);
+  Lcp problem = problems::make_lcp("mesh", 200);
   // With a unit for each unknown, constants are no longer the smooth errors.
   const Vector units = Random(1).vector(problem.q.size(), -1, 1).array().exp();
   problem.M = units.asDiagonal() * problem.M * units.asDiagonal();

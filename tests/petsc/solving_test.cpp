@@ -106,19 +106,27 @@ TEST_CASE("a rank that owns no rows") {
 }
 
 TEST_CASE("each coarsening solves, and the options reach it") {
-  const auto levels_with = [](const std::string& options) {
-    INFO(options);
-    const DistributedProblem problem(make_lcp("two-sided", 31), options);
+  const auto levels_of = [](const DistributedProblem& problem) {
     check_solved(problem);
-    check_sum(problem, 143.721680);
     CHECK_FALSE(problem.took_newton_steps());
     const std::string view = problem.view();
     std::istringstream sizes(view.substr(view.find("by level:") + 9));
     return std::vector<int>(std::istream_iterator<int>(sizes), {});
   };
+  const auto levels_with = [&](const std::string& options) {
+    INFO(options);
+    const DistributedProblem problem(make_lcp("two-sided", 31), options);
+    std::vector<int> levels = levels_of(problem);
+    check_sum(problem, 143.721680);
+    return levels;
+  };
+  const auto first_coarse_of_mesh = [&](const std::string& options) {
+    return levels_of(DistributedProblem(make_lcp("mesh", 31), options)).at(1);
+  };
   const std::vector<int> usual = levels_with("");
   CHECK(usual.size() > 2);
-  CHECK(3 * levels_with("-snes_perpend_lean").at(1) < usual.at(1));
+  CHECK(4 * usual.at(1) < usual.at(0));  // A five-point stencil skips the level that would keep half.
+  CHECK(2 * first_coarse_of_mesh("-snes_perpend_lean") < first_coarse_of_mesh(""));
   CHECK(levels_with("-snes_perpend_coarsening_pc_gamg_coarse_eq_limit 600 -mat_product_algorithm allatonce_merged")
             .size() == 2);
 #ifdef PETSC_HAVE_HYPRE

@@ -39,6 +39,14 @@ RankMatrix galerkin_product(const RankMatrix& matrix, Interpolation interpolatio
   return Galerkin().form(matrix, transfer, std::move(interpolation.coarse));
 }
 
+/// Short rows, as of a five-point stencil, keep half of the unknowns and double their couplings. Skipping that level
+/// saves time as well as memory.
+bool outweighs_finest(const RankMatrix& finest, const Interpolation& first) {
+  const auto unknowns = static_cast<double>(finest.numbering().total());
+  return finest.total_entries() <= longest_star * unknowns &&
+         static_cast<double>(first.coarse.total()) > 0.45 * unknowns;
+}
+
 }  // namespace
 
 Coarsener::Coarsener(Mat aij, const RankMatrix& finest, const NearNullSpace& space, const CoarseningSettings& settings)
@@ -54,7 +62,7 @@ Coarsener::Coarsener(Mat aij, const RankMatrix& finest, const NearNullSpace& spa
 std::optional<Interpolation> Coarsener::classical(const RankMatrix& matrix, const Flags* uncoupled,
                                                   bool symmetric) const {
   std::optional<Interpolation> first = classical_interpolation(matrix, uncoupled, strength_, symmetric);
-  if (!first || !lean_ || level_ > 1) return first;
+  if (!first || level_ > 1 || !(lean_ || outweighs_finest(matrix, *first))) return first;
   const RankMatrix skipped = galerkin_product(matrix, *first);
   std::optional<Interpolation> second = classical_interpolation(skipped, nullptr, strength_, symmetric);
   if (!second) return first;

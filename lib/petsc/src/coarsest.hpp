@@ -11,8 +11,6 @@ namespace perpend::petsc {
 /// vanish are left at zero.
 class CoarsestSolver {
  public:
-  static constexpr int largest_size = 64;
-
   void factor(const RankMatrix& matrix, const Flags& dropped);
   /// x includes the ghosts.
   void solve(const Numbering& numbering, const double* rhs, Array<double>& x) const;

@@ -48,7 +48,7 @@ Change Hierarchy::replace_values(Mat aij) {
 }
 
 bool Hierarchy::is_factored(int level) const {
-  return level + 1 == depth() && matrix(level).numbering().total() <= CoarsestSolver::largest_size;
+  return level + 1 == depth() && matrix(level).numbering().total() <= largest_coarsest_size;
 }
 
 bool Hierarchy::drops(int level, const Flags* dropped, int i) const {

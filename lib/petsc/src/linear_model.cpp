@@ -133,8 +133,7 @@ ModelReport LinearModel::solve(const Iterate& iterate, double aim, FirstPass fir
   StepReport step;
   do {
     if (schedule.front_is_creeping(step, stepper.residual())) take_pass(true);
-    const StepGoal goal = Schedule::goal(report.residual / aim, Schedule::Tolerance::normwise, false,
-                                         static_cast<int>(settings.krylov_iterations));
+    const StepGoal goal = schedule.goal(report.residual / aim, false, static_cast<int>(settings.krylov_iterations));
     step = stepper.step(goal, [] { return true; });
     report.cycles += step.iterations;
     measure(report);

@@ -44,17 +44,20 @@ using ConstValues = std::span<const double>;
 inline Values values_of(Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
 inline ConstValues values_of(const Vector& vector) { return {vector.data(), static_cast<std::size_t>(vector.size())}; }
 
-/// Calls body(part) for consecutive pieces of [begin, end), where part(vector) is that piece of any contiguous doubles
-/// as an Eigen array. A piece stays in the first-level cache, so several vectorized passes over it read memory only
-/// once.
+/// part(vector) is a piece of any contiguous doubles, as an Eigen array.
+struct Piece {
+  Index begin;
+  Index count;
+
+  auto operator()(auto& vector) const { return Eigen::ArrayXd::Map(vector.data() + begin, count); }
+};
+
+/// Calls body(part) for consecutive pieces of [begin, end). A piece stays in the first-level cache, so several
+/// vectorized passes over it read memory only once.
 template <class Body>
 void in_pieces(Index begin, Index end, Body body) {
-  constexpr Index piece = 512;
-  for (; begin < end; begin += piece) {
-    body([begin, count = std::min(piece, end - begin)](auto& vector) {
-      return Eigen::ArrayXd::Map(vector.data() + begin, count);
-    });
-  }
+  constexpr Index longest = 512;
+  for (; begin < end; begin += longest) body(Piece{begin, std::min(longest, end - begin)});
 }
 
 /// An uninitialized vector.

@@ -38,6 +38,12 @@ class Quad {
   Quad operator-(Quad other) const { return {low_ - other.low_, high_ - other.high_}; }
   Quad operator*(Quad other) const { return {low_ * other.low_, high_ * other.high_}; }
   Quad& operator+=(Quad other) { return *this = *this + other; }
+  [[nodiscard]] Quad abs() const {
+    const auto unsigned_pair = [](Pair pair) {
+      return __builtin_bit_cast(Pair, __builtin_bit_cast(Bits, pair) & INT64_MAX);
+    };
+    return {unsigned_pair(low_), unsigned_pair(high_)};
+  }
   [[nodiscard]] Quad min(Quad other) const { return {lesser(low_, other.low_), lesser(high_, other.high_)}; }
   [[nodiscard]] Quad max(Quad other) const { return {greater(low_, other.low_), greater(high_, other.high_)}; }
 

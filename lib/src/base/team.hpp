@@ -19,9 +19,16 @@ class Team {
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] InstructionSet instruction_set() const { return set_; }
 
+  /// The team for a loop whose rows take about so many entries of a matrix each. Long rows make for short tasks.
+  [[nodiscard]] Team for_rows_of(double entries) const {
+    Team team = *this;
+    team.shortest_task_ = static_cast<int>(usual_task / std::clamp(entries / 8, 1.0, 64.0));
+    return team;
+  }
   /// Into how many tasks a loop of this length is cut. Several a thread even out rows of unequal cost.
   [[nodiscard]] int task_count(int size) const {
-    return threads_ == 1 ? 1 : std::clamp(size / shortest_task, 1, std::min(8 * threads_, most_tasks));
+    const int count = threads_ == 1 ? 1 : std::clamp(size / shortest_task_, 1, std::min(8 * threads_, most_tasks));
+    return count < threads_ ? count : count - (count % threads_);
   }
   static int task_start(int size, int count, int task) { return static_cast<int>(std::int64_t{size} * task / count); }
 
@@ -77,6 +84,16 @@ class Team {
                      [&](int task) { return body(task_start(size, count, task), task_start(size, count, task + 1)); });
   }
 
+  /// The largest body(begin, end) on such ranges.
+  template <class Body>
+  [[nodiscard]] double largest_of_ranges(int size, Body body) const {
+    struct Largest {
+      double value;
+      Largest operator+(Largest other) const { return {std::max(value, other.value)}; }
+    };
+    return sum_ranges(size, [&](int begin, int end) { return Largest{body(begin, end)}; }).value;
+  }
+
   /// The sum of term(i) over [0, size).
   template <class Term>
   [[nodiscard]] auto sum(int size, Term term) const {
@@ -89,13 +106,14 @@ class Team {
   }
 
  private:
-  static constexpr int shortest_task = 4096;
+  static constexpr int usual_task = 4096;
   static constexpr int most_tasks = 128;
 
   void run(int count, void* body, void (*call)(void*, int, int)) const;
 
   int threads_;
   InstructionSet set_;
+  int shortest_task_ = usual_task;
 };
 
 }  // namespace perpend

@@ -6,6 +6,7 @@
 #include <limits>
 #include <span>
 
+#include "base/compiler.hpp"
 #include "base/numbers.hpp"
 
 namespace perpend {
@@ -69,6 +70,11 @@ double graph_dimension(const SparseMatrix& matrix) {
     within.assign(1, 1);
     for (std::size_t next = 0; next < found.size() && std::ssize(found) < enough;) {
       for (const std::size_t end = found.size(); next < end; ++next) {
+        constexpr std::size_t ahead = 12;
+        if (next + ahead < found.size()) {
+          const std::span later = column_of(found[next + ahead]);
+          for (std::size_t k = 0; k < later.size(); k += 16) PERPEND_PREFETCH(later.data() + k);
+        }
         const std::span column = column_of(found[next]);
         // The unknowns of a node reach much the same others.
         if (next > 0 && found[next] == found[next - 1] + 1 && has_same_ends(column, column_of(found[next - 1])))

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "base/compiler.hpp"
+#include "linear/entries.hpp"
 
 namespace perpend {
 namespace {
@@ -20,74 +21,116 @@ std::uint64_t mirrored_hash(std::int64_t i, std::int64_t j, std::uint64_t bits) 
   return scramble(((i + offset) * (j + offset)) ^ bits) * (i - j);
 }
 
-/// Takes the matrix for symmetric, unless the hash refutes that, and so sums its columns.
-MatrixSurvey survey_columns(const SparseMatrix& matrix, double* norms) {
-  const int* start = matrix.outerIndexPtr();
-  const int* row = matrix.innerIndexPtr();
-  const double* value = matrix.valuePtr();
-  MatrixSurvey found;
+/// What a range of columns shows.
+struct ColumnFacts {
   std::uint64_t hash = 0;
-  for (int j = 0, size = static_cast<int>(matrix.cols()); j < size; ++j) {
-    const Index begin = start[j];
-    const Index end = start[j + 1];
-    double norm = 0;
-    Index above = begin;
-    for (Index k = begin; k < end; ++k) {
-      PERPEND_PREFETCH(value + k + 256);
-      norm += std::abs(value[k]);
-      hash += mirrored_hash(row[k], j, std::bit_cast<std::uint64_t>(value[k]));
-      above += static_cast<Index>(row[k] < j);
-    }
-    norms[j] = norm;
-    found.least_diagonal = std::min(found.least_diagonal, above < end && row[above] == j ? value[above] : 0);
-    if (begin < end) found.bandwidth = std::max({found.bandwidth, row[end - 1] - j, j - row[begin]});
+  int bandwidth = 0;
+  double least_diagonal = infinity;
+
+  ColumnFacts operator+(const ColumnFacts& other) const {
+    return {hash + other.hash, std::max(bandwidth, other.bandwidth), std::min(least_diagonal, other.least_diagonal)};
   }
-  if (hash != 0) found.symmetry = Symmetry::none;
-  return found;
+};
+
+bool mirrors_a_sample(const SparseMatrix& matrix) {
+  constexpr int samples = 16;
+  for (int sample = 0; sample < samples && matrix.cols() > 0; ++sample) {
+    const auto j = static_cast<Index>(scramble(sample) % matrix.cols());
+    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
+      if (entry.value() != matrix.coeff(j, entry.row())) return false;
+    }
+  }
+  return true;
 }
 
-/// Sums the rows, and compares Av with A'v for a random-looking v.
-void survey_rows(const SparseMatrix& matrix, Vector& norms, MatrixSurvey& found) {
-  const Index size = matrix.cols();
-  const int* start = matrix.outerIndexPtr();
-  const int* row = matrix.innerIndexPtr();
-  const double* value = matrix.valuePtr();
+/// If the matrix may be exactly symmetric, this also hashes it, and sums its columns for its rows.
+template <bool may_mirror>
+ColumnFacts survey_columns(const SparseMatrix& matrix, double* norms, const Team& team) {
+  return team.sum_ranges(static_cast<int>(matrix.cols()), [&, norms](int first, int last) {
+    const int* start = matrix.outerIndexPtr();
+    const int* row = matrix.innerIndexPtr();
+    const double* value = matrix.valuePtr();
+    ColumnFacts found;
+    for (int j = first; j < last; ++j) {
+      const Index begin = start[j];
+      const Index end = start[j + 1];
+      if constexpr (may_mirror) {
+        PERPEND_PREFETCH(value + begin + 320);
+        double norm = 0;
+        for (Index k = begin; k < end; ++k) {
+          norm += std::abs(value[k]);
+          found.hash += mirrored_hash(row[k], j, std::bit_cast<std::uint64_t>(value[k]));
+        }
+        norms[j] = norm;
+      }
+      found.least_diagonal = std::min(found.least_diagonal, diagonal_entry(matrix, j));
+      if (begin < end) found.bandwidth = std::max({found.bandwidth, row[end - 1] - j, j - row[begin]});
+    }
+    return found;
+  });
+}
+
+/// Sums the rows, and compares Av with A'v for a random-looking v. The pattern of the nonzeros, as a matrix N of ones,
+/// is symmetric if u'Nw = w'Nu for whole numbers u and w, which come from the bits of v.
+void survey_rows(const SparseMatrix& matrix, Vector& norms, MatrixSurvey& found, const Team& team) {
+  const auto size = static_cast<int>(matrix.cols());
   struct Row {
     double probe;
     double difference;
+    std::uint64_t pattern_difference;
   };
-  Array<Row> rows(size);
-  for (Index i = 0; i < size; ++i) rows[i] = {1 + scrambled_fraction(i), 0};
-  norms.setZero();
-  std::uint64_t hash = 0;
-  for (Index j = 0; j < size; ++j) {
+  Array<Row> all(size);
+  team.for_each(size, [&](int i) {
+    all[i] = {1 + scrambled_fraction(i), 0, 0};
+    norms[i] = 0;
+  });
+  const auto add_column = [start = matrix.outerIndexPtr(), row = matrix.innerIndexPtr(), value = matrix.valuePtr(),
+                           rows = all.data(), norm = norms.data()](Index j, Index begin, Index end, bool owns_row) {
     const double probe = rows[j].probe;
-    double transposed = 0;
-    for (Index k = start[j], end = start[j + 1]; k < end; ++k) {
-      const Index i = row[k];
-      const double entry = value[k];
-      norms[i] += std::abs(entry);
-      rows[i].difference += entry * probe;
-      transposed += entry * rows[i].probe;
-      if (entry != 0) hash += mirrored_hash(i, j, 0);
+    for (Index k = begin; k < end; ++k) {
+      PERPEND_PREFETCH(value + k + 256);
+      norm[row[k]] += std::abs(value[k]);
+      rows[row[k]].difference += value[k] * probe;
     }
+    if (!owns_row) return;
+    constexpr unsigned shift = 26;
+    double transposed = 0;
+    std::uint64_t u = 0;
+    std::uint64_t w = 0;
+    for (Index k = start[j], last = start[j + 1]; k < last; ++k) {
+      const double other = rows[row[k]].probe;
+      const auto bits = std::bit_cast<std::uint64_t>(other) *
+                        static_cast<std::uint64_t>(std::bit_cast<std::uint64_t>(value[k]) << 1U != 0);
+      transposed += value[k] * other;
+      u += bits;
+      w += bits >> shift;
+    }
+    const auto own = std::bit_cast<std::uint64_t>(probe);
     rows[j].difference -= transposed;
-  }
-  found.has_symmetric_pattern = hash == 0;
+    rows[j].pattern_difference = (u * (own >> shift)) - (w * own);
+  };
+  for_each_column_part(matrix, found.bandwidth, team, add_column);
+  std::uint64_t pattern_difference = 0;
   found.symmetry = Symmetry::to_last_digit;
-  for (Index i = 0; i < size && found.symmetry != Symmetry::none; ++i) {
-    const double difference = std::abs(rows[i].difference);
+  for (Index i = 0; i < size; ++i) {
+    pattern_difference += all[i].pattern_difference;
+    const double difference = std::abs(all[i].difference);
     if (difference <= last_digit_asymmetry * norms[i]) continue;
-    found.symmetry = difference <= most_asymmetry * norms[i] ? Symmetry::up_to_rounding : Symmetry::none;
+    found.symmetry =
+        std::min(found.symmetry, difference <= most_asymmetry * norms[i] ? Symmetry::up_to_rounding : Symmetry::none);
   }
+  found.has_symmetric_pattern = pattern_difference == 0;
 }
 
 }  // namespace
 
-MatrixSurvey survey_matrix(const SparseMatrix& matrix, Vector& row_norms) {
+MatrixSurvey survey_matrix(const SparseMatrix& matrix, Vector& row_norms, const Team& team) {
   row_norms = make_vector(matrix.rows());
-  MatrixSurvey found = survey_columns(matrix, row_norms.data());
-  if (found.symmetry != Symmetry::exact) survey_rows(matrix, row_norms, found);
+  const bool may_mirror = mirrors_a_sample(matrix);
+  const ColumnFacts columns =
+      (may_mirror ? survey_columns<true> : survey_columns<false>)(matrix, row_norms.data(), team);
+  MatrixSurvey found{.bandwidth = columns.bandwidth, .least_diagonal = columns.least_diagonal};
+  if (!may_mirror || columns.hash != 0) survey_rows(matrix, row_norms, found, team);
   return found;
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/memory.hpp"
 #include "base/numbers.hpp"
+#include "base/team.hpp"
 
 namespace perpend {
 
@@ -25,7 +26,7 @@ struct MatrixSurvey {
 };
 
 /// Also sets the sum of magnitudes in each row. If one is not finite, the rest means nothing.
-MatrixSurvey survey_matrix(const SparseMatrix& matrix, Vector& row_norms);
+MatrixSurvey survey_matrix(const SparseMatrix& matrix, Vector& row_norms, const Team& team = Team());
 Symmetry symmetry_of(const SparseMatrix& matrix);
 
 struct Bandwidths {

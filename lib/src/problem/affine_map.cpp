@@ -15,32 +15,45 @@
 namespace perpend {
 namespace {
 
-/// Calls visit(row, M_ij, x_j) column by column, for the nonzero x_j.
+/// Calls visit(row, M_ij, x_j) for the nonzero x_j, in each row in the order of the columns.
 template <class Visit>
-void for_each_term(const SparseMatrix& matrix, const Vector& x, Visit visit) {
-  const int* start = matrix.outerIndexPtr();
-  const int* row = matrix.innerIndexPtr();
-  const double* value = matrix.valuePtr();
-  for (Index j = 0; j < matrix.cols(); ++j) {
-    const double factor = x[j];
-    if (factor == 0) continue;
-    for (int k = start[j], end = start[j + 1]; k < end; ++k) visit(row[k], value[k], factor);
-  }
+void for_each_term(const SparseMatrix& matrix, const std::optional<MatrixSurvey>& survey, const Vector& x,
+                   const Team& team, Visit visit) {
+  for_each_column_part(matrix, survey ? survey->bandwidth : matrix.rows() + matrix.cols(), team,
+                       [visit, row = matrix.innerIndexPtr(), value = matrix.valuePtr(), factors = x.data()](
+                           Index j, Index begin, Index end, bool /*owns_row*/) {
+                         const double factor = factors[j];
+                         if (factor == 0) return;
+                         PERPEND_PREFETCH(value + begin + 320);
+                         for (Index k = begin; k < end; ++k) visit(row[k], value[k], factor);
+                       });
 }
 
-Vector row_norms(const std::string& name, const SparseMatrix& matrix, bool tridiagonal,
-                 std::optional<MatrixSurvey>& survey) {
-  if (matrix.rows() != matrix.cols()) return checked_row_norms(name, matrix);
-  Vector norms;
+/// What one pass over a matrix gives.
+struct FirstFacts {
+  Vector row_norms;
+  double least_diagonal = 0;
+  std::optional<MatrixSurvey> survey;
+};
+
+FirstFacts first_facts(const std::string& name, const SparseMatrix& matrix, bool tridiagonal, const Team& team) {
+  FirstFacts facts;
   if (tridiagonal) {
-    norms = make_vector(matrix.rows());
-    Tridiagonal(matrix).sum_rows([](double entry, Index /*j*/) { return std::abs(entry); },
-                                 [&](Index i, double sum) { norms[i] = sum; });
-  } else {
-    survey = survey_matrix(matrix, norms);
+    facts.row_norms = make_vector(matrix.rows());
+    const Tridiagonal bands(matrix);
+    double least = infinity;
+    bands.sum_rows([](double entry, Index /*j*/) { return std::abs(entry); },
+                   [&](Index i, double sum) {
+                     facts.row_norms[i] = sum;
+                     least = std::min(least, bands.diagonal(i));
+                   });
+    facts.least_diagonal = least;
+  } else if (matrix.rows() == matrix.cols()) {
+    facts.least_diagonal = facts.survey.emplace(survey_matrix(matrix, facts.row_norms, team)).least_diagonal;
   }
-  if (!std::isfinite(norms.sum())) norms = checked_row_norms(name, matrix);
-  return norms;
+  if (matrix.rows() != matrix.cols() || !std::isfinite(facts.row_norms.sum()))
+    facts.row_norms = checked_row_norms(name, matrix);
+  return facts;
 }
 
 /// Judged on a sample.
@@ -58,10 +71,10 @@ std::string shape_text(const SparseMatrix& matrix) {
 
 }  // namespace
 
-AffineMap::AffineMap(std::string name, const SparseMatrix& matrix, const Vector& q, Storage storage)
+AffineMap::AffineMap(std::string name, const SparseMatrix& matrix, const Vector& q, Storage storage, const Team& team)
     : name_(std::move(name)) {
   require_size("q", q, matrix.rows());
-  set_matrix(matrix, storage);
+  set_matrix(matrix, storage, team);
   if (storage == Storage::copy) {
     set_q(q);
   } else {
@@ -70,14 +83,14 @@ AffineMap::AffineMap(std::string name, const SparseMatrix& matrix, const Vector&
   }
 }
 
-void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
+void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage, const Team& team) {
   if (matrix_ != nullptr && (matrix.rows() != matrix_->rows() || matrix.cols() != matrix_->cols())) {
     throw std::invalid_argument(name_ + " is " + shape_text(matrix) + ", but the problem needs " +
                                 shape_text(*matrix_));
   }
   std::unique_ptr<SparseMatrix> owned;
   bool tridiagonal = is_whole_tridiagonal(matrix);
-  if (!tridiagonal && !is_canonical(matrix)) {
+  if (!tridiagonal && !is_canonical(matrix, team)) {
     owned = std::make_unique<SparseMatrix>();
     canonicalize(name_, matrix, *owned);
   }
@@ -87,9 +100,10 @@ void AffineMap::set_matrix(const SparseMatrix& matrix, Storage storage) {
     tridiagonal = true;
   }
   if (!owned && storage == Storage::copy) owned = std::make_unique<SparseMatrix>(matrix);
-  std::optional<MatrixSurvey> survey;
-  row_weights_ = row_norms(name_, owned ? *owned : matrix, tridiagonal, survey);
-  survey_ = survey;
+  FirstFacts facts = first_facts(name_, owned ? *owned : matrix, tridiagonal, team);
+  row_weights_.swap(facts.row_norms);
+  least_diagonal_ = facts.least_diagonal;
+  survey_ = facts.survey;
   largest_row_norm_ = 0;
   in_pieces(0, row_weights_.size(), [this](auto part) {
     largest_row_norm_ = std::max(largest_row_norm_, part(row_weights_).maxCoeff());
@@ -145,7 +159,8 @@ void AffineMap::sum_rows(const Vector& x, Term term, Finish finish, const Team& 
     });
   } else {
     sums.setZero();
-    for_each_term(*matrix_, x, [=](int i, double entry, double factor) { out[i] += term(entry * factor); });
+    for_each_term(*matrix_, survey_, x, team,
+                  [=](int i, double entry, double factor) { out[i] += term(entry * factor); });
     for (Index i = 0; i < sums.size(); ++i) store(i, out[i]);
   }
 }
@@ -157,7 +172,7 @@ void AffineMap::apply(const Vector& x, Vector& f, const Team& team) const {
 void AffineMap::apply_accurately(const Vector& x, Vector& f) const {
   copy_vector(q(), f);
   Vector lost = make_vector(q().size(), 0);
-  for_each_term(*matrix_, x, [&](int i, double entry, double factor) {
+  for_each_term(*matrix_, survey_, x, Team(), [&](int i, double entry, double factor) {
     const DoubleDouble product = DoubleDouble::product(entry, factor);
     const DoubleDouble sum = DoubleDouble::sum(f[i], product.high);
     f[i] = sum.high;

@@ -19,10 +19,10 @@ enum class Storage : std::uint8_t { borrow, copy };
 class AffineMap {
  public:
   /// `name` is what error messages call the matrix.
-  AffineMap(std::string name, const SparseMatrix& matrix, const Vector& q, Storage storage);
+  AffineMap(std::string name, const SparseMatrix& matrix, const Vector& q, Storage storage, const Team& team = Team());
 
   /// Both keep the old data if they throw.
-  void set_matrix(const SparseMatrix& matrix, Storage storage);
+  void set_matrix(const SparseMatrix& matrix, Storage storage, const Team& team = Team());
   void set_q(const Vector& q);
 
   /// Whether this is the present matrix, stored alike.
@@ -41,6 +41,8 @@ class AffineMap {
   [[nodiscard]] bool is_tridiagonal() const { return tridiagonal_; }
   /// Of a square matrix.
   [[nodiscard]] const MatrixSurvey& survey() const;
+  /// The same as the survey's, without the need for one.
+  [[nodiscard]] double least_diagonal() const { return least_diagonal_; }
 
   void apply(const Vector& x, Vector& f, const Team& team = Team()) const;
   /// As if computed in twice the precision and then rounded.
@@ -60,6 +62,7 @@ class AffineMap {
   const Vector* borrowed_q_ = nullptr;
   Vector row_weights_;
   double largest_row_norm_ = 0;
+  double least_diagonal_ = 0;
   bool tridiagonal_ = false;
   mutable std::optional<MatrixSurvey> survey_;  ///< Made with the row norms, except of a tridiagonal matrix.
 };

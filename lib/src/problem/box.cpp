@@ -45,7 +45,13 @@ Vector Box::start(const Vector& x0) const {
   return x;
 }
 
-bool Box::is_default_start(const Vector& x) const { return x == lower.cwiseMax(0.0).cwiseMin(upper); }
+bool Box::is_default_start(const Vector& x) const {
+  bool same = true;
+  in_pieces(0, size(), [&](Piece part) {
+    same = same && (part(x) - lower_in(part).max(0.0).min(upper_in(part))).abs().sum() == 0;
+  });
+  return same;
+}
 
 void Box::assign(const Vector& given_lower, const Vector& given_upper, Index size) {
   const bool has_lower = given_lower.size() != 0;

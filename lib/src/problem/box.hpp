@@ -11,6 +11,14 @@ auto natural_components(const auto& x, const auto& f, const auto& lower, const a
   return f.max(x - upper).min(x - lower);
 }
 
+/// One side's bounds, for a loop. Defaults are all read from the first place, which stays in the cache.
+struct BoundsView {
+  const double* values;
+  Index mask;
+
+  double operator[](Index i) const { return values[i & mask]; }
+};
+
 /// Bounds at full length, with true infinities.
 struct Box {
   Vector lower;
@@ -22,6 +30,8 @@ struct Box {
   /// The bounds in one of in_pieces()'s pieces. Defaults are read from the first piece, which stays in the cache.
   [[nodiscard]] auto lower_in(const auto& part) const { return piece_of(lower, lower_is_default, part); }
   [[nodiscard]] auto upper_in(const auto& part) const { return piece_of(upper, upper_is_default, part); }
+  [[nodiscard]] BoundsView lower_view() const { return {lower.data(), lower_is_default ? 0 : -1}; }
+  [[nodiscard]] BoundsView upper_view() const { return {upper.data(), upper_is_default ? 0 : -1}; }
   /// Validates a caller's bounds and fills in the defaults. Keeps the old ones if it throws.
   void assign(const Vector& given_lower, const Vector& given_upper, Index size);
   void clip(Vector& x) const;

@@ -12,7 +12,8 @@ namespace perpend {
 /// A validated LCP.
 class LinearProblem final : public Model {
  public:
-  LinearProblem(const SparseMatrix& matrix, const Vector& q, const Vector& lower, const Vector& upper, Storage storage);
+  LinearProblem(const SparseMatrix& matrix, const Vector& q, const Vector& lower, const Vector& upper, Storage storage,
+                const Team& team = Team());
 
   [[nodiscard]] const AffineMap& map() const { return map_; }
   [[nodiscard]] const SparseMatrix& matrix() const { return map_.matrix(); }

@@ -112,7 +112,7 @@ bool Structure::is_diffusive() const {
 Structure::Diagonal Structure::diagonal() const {
   return remembered(diagonal_, [&] {
     Diagonal counts;
-    if (!map_->is_tridiagonal() && map_->survey().least_diagonal > 0) return counts;
+    if (map_->least_diagonal() > 0) return counts;
     for (Index j = 0; j < matrix().cols(); ++j) {
       const double entry = diagonal_entry(matrix(), j);
       if (entry > 0 || box_->lower[j] == box_->upper[j]) continue;
@@ -152,8 +152,8 @@ bool Structure::suits_hierarchy() const {
   return pays && diagonal().zeros + diagonal().negatives == 0;
 }
 
-const NodeLayout& Structure::nodes(const SparseMatrix& transposed) const {
-  return remembered(nodes_, [&] { return find_node_layout(transposed); });
+const NodeLayout& Structure::nodes(const SparseMatrix& transposed, const Team& team) const {
+  return remembered(nodes_, [&] { return find_node_layout(transposed, team); });
 }
 
 std::string Structure::describe() const {

@@ -53,7 +53,7 @@ class Structure {
   /// Whether the diagonal is positive, and multigrid likely to cost less than a sequence of factorizations.
   [[nodiscard]] bool suits_hierarchy() const;
   /// `transposed` is the matrix's transpose.
-  [[nodiscard]] const NodeLayout& nodes(const SparseMatrix& transposed) const;
+  [[nodiscard]] const NodeLayout& nodes(const SparseMatrix& transposed, const Team& team = Team()) const;
 
   /// The facts found so far, in words.
   [[nodiscard]] std::string describe() const;

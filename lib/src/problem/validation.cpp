@@ -59,19 +59,30 @@ void require_valid_tolerance(std::optional<double> tolerance) {
   throw std::invalid_argument("tolerance is " + exact_text(*tolerance) + ", but must be finite and not negative");
 }
 
-bool is_canonical(const SparseMatrix& matrix) {
+bool is_canonical(const SparseMatrix& matrix, const Team& team) {
   if (!matrix.isCompressed()) return false;
   const int* start = matrix.outerIndexPtr();
   const int* row = matrix.innerIndexPtr();
-  for (Index column = 0; column < matrix.cols(); ++column) {
+  const auto count_faults = [&](int first, int last) {
+    // The indices may fail to rise only where a column begins. One loop over them all is vectorized.
+    int faults = 0;
+    for (Index k = Index{start[first]} + 1, end = start[last]; k < end; ++k)
+      faults += static_cast<int>(row[k] <= row[k - 1]);
     int previous = -1;
-    for (int k = start[column]; k < start[column + 1]; ++k) {
-      if (row[k] <= previous) return false;
-      previous = row[k];
+    for (Index column = first; column < last; ++column) {
+      if (start[column] >= start[column + 1]) continue;
+      if (row[start[column]] < 0 || row[start[column + 1] - 1] >= matrix.rows()) return 1;
+      faults -= static_cast<int>(row[start[column]] <= std::exchange(previous, row[start[column + 1] - 1]));
     }
-    if (previous >= matrix.rows()) return false;
-  }
-  return true;
+    return static_cast<int>(faults != 0);
+  };
+  return 0 == team.sum_ranges(static_cast<int>(matrix.cols()), [&](int begin, int end) {
+    int faults = 0;
+    in_pieces(begin, end, [&](Piece part) {
+      faults += count_faults(static_cast<int>(part.begin), static_cast<int>(part.begin + part.count));
+    });
+    return faults;
+  });
 }
 
 void canonicalize(std::string_view field, const SparseMatrix& matrix, SparseMatrix& result) {

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "base/memory.hpp"
+#include "base/team.hpp"
 
 namespace perpend {
 
@@ -19,7 +20,7 @@ void require_finite_vector(std::string_view field, const Vector& vector, Index s
 void require_valid_tolerance(std::optional<double> tolerance);
 
 /// Whether the matrix is compressed, with rows in range and strictly ascending in every column.
-bool is_canonical(const SparseMatrix& matrix);
+bool is_canonical(const SparseMatrix& matrix, const Team& team = Team());
 /// Writes the matrix in canonical form, with duplicates summed. `result` is another object than `matrix`.
 void canonicalize(std::string_view field, const SparseMatrix& matrix, SparseMatrix& result);
 /// The sum of magnitudes in each row of a canonical matrix. Refuses entries that are not finite.

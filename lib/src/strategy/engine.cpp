@@ -124,7 +124,7 @@ void Engine::matrix_changed() {
 
 template <class Problem>
 Result Engine::run(const Problem& problem, const Criterion& criterion, Plan<Problem> plan, const Vector& start,
-                   const Options& options, const Origin& origin, Vector start_f) {
+                   const Options& options, const Origin& origin, Screening screened_start) {
   constexpr bool is_plain = std::is_same_v<Problem, LinearProblem>;
   const Stage<Problem> named = named_stage(problem, options);
   if (options.method != Method::automatic) plan = {&named, 1};
@@ -132,7 +132,8 @@ Result Engine::run(const Problem& problem, const Criterion& criterion, Plan<Prob
   linear_.restart_counts(options.linear_solver);
   Monitor monitor(criterion, options, linear_, origin);
   linear_.has_time = [&monitor] { return is_plain ? monitor.has_time() : monitor.poll(); };
-  if (!monitor.offer_start(start, std::move(start_f)) && criterion.is_trivial()) monitor.offer(problem.box().start({}));
+  if (!monitor.offer_start(start, std::move(screened_start)) && criterion.is_trivial())
+    monitor.offer(problem.box().start({}));
   Nested subsolver(*this, options, monitor);
   const StageContext context{{options, monitor, linear_, newton_},
                              subsolver,

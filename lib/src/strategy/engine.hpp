@@ -42,7 +42,7 @@ class Engine {
 
   template <class Problem>
   Result run(const Problem& problem, const Criterion& criterion, Plan<Problem> plan, const Vector& start,
-             const Options& options, const Origin& origin, Vector start_f = {});
+             const Options& options, const Origin& origin, Screening screened_start = {});
 
   LinearContext linear_;
   NewtonSystem newton_{linear_};

@@ -14,8 +14,8 @@
 namespace perpend {
 namespace {
 
-LinearProblem validated(const Lcp& problem) {
-  return {problem.M, problem.q, problem.lower, problem.upper, Storage::borrow};
+LinearProblem validated(const Lcp& problem, const Team& team = Team()) {
+  return {problem.M, problem.q, problem.lower, problem.upper, Storage::borrow, team};
 }
 
 VerticalProblem validated(const Vlcp& problem) {
@@ -45,7 +45,8 @@ std::shared_ptr<Result> solve_once(Validate validate, const Vector& x0, const Op
 }  // namespace
 
 std::shared_ptr<Result> detail::solve(const Lcp& problem, const Vector& x0, const Options& options) {
-  return solve_once([&] { return validated(problem); }, x0, options);
+  validate_options(options);
+  return solve_once([&] { return validated(problem, Team(options.threads)); }, x0, options);
 }
 
 std::shared_ptr<Result> detail::solve(const Vlcp& problem, const Vector& x0, const Options& options) {

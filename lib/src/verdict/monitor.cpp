@@ -90,14 +90,17 @@ void Monitor::purify(const Vector& x) {
   if (reason_ == Stop::solved) criterion_->evaluate(best_x_, f_);
 }
 
+bool Monitor::is_gaining(const Measure& measure) const { return prefers_steps_ && measure.error < 0.3 * best_.error; }
+
 void Monitor::take(const Vector& x, const Judgement& judgement) {
-  const bool is_gaining = prefers_steps_ && judgement.measure.error < 0.3 * best_.error;
+  const bool purifies = judgement.examined && !is_gaining(judgement.measure);
   record(x, judgement);
-  if (judgement.examined && !is_gaining) purify(x);
+  if (purifies) purify(x);
 }
 
-void Monitor::consider(const Vector& x, const Vector& f) {
-  const Measure screened = criterion_->screen(x, f);
+void Monitor::consider(const Vector& x, Measure screened, std::optional<double> forecast) {
+  if (forecast) screened.expected_excess = *forecast;
+  if (forecast && is_gaining(screened)) screened.excess = screened.remaining();
   take(x, screened.excess <= 1 ? judge(*criterion_, x, f_) : Judgement{.measure = screened});
 }
 
@@ -117,10 +120,10 @@ bool Monitor::offer(const Vector& x) {
   return reason_ == Stop::solved;
 }
 
-bool Monitor::offer_start(const Vector& x, Vector f) {
-  if (f.size() == 0) return offer(x);
-  f_ = std::move(f);
-  consider(x, f_);
+bool Monitor::offer_start(const Vector& x, Screening screening) {
+  if (screening.f.size() == 0) return offer(x);
+  f_ = std::move(screening.f);
+  consider(x, screening.measure);
   return reason_ == Stop::solved;
 }
 
@@ -130,9 +133,9 @@ bool Monitor::offer_last_step(const Vector& x) {
   return true;
 }
 
-bool Monitor::keep_going(const Vector& x, const Vector& f) {
+bool Monitor::keep_going(const Vector& x, const Vector& f, std::optional<double> forecast) {
   if (finished()) return false;
-  consider(x, f);
+  consider(x, criterion_->screen(x, f), forecast);
   if (latest_.residual == infinity) consider_clipped(x);
   return count_iteration();
 }

@@ -63,15 +63,17 @@ class Monitor {
 
   /// Records an iterate; the first call of an attempt is its start, and each later one counts as an iteration.
   /// `f` is the caller's F(x), up to rounding. A point outside the box is clipped before it is judged.
-  bool keep_going(const Vector& x, const Vector& f);
+  /// A method that has its own `forecast` of the verdict's excess is spared the whole test while that is over 1 and the
+  /// error falls quickly.
+  bool keep_going(const Vector& x, const Vector& f, std::optional<double> forecast = std::nullopt);
   /// The same for a method that does not have the caller's F(x) at hand.
   bool keep_going(const Vector& x);
   /// keep_going(x) for the start of an attempt. It saves evaluating F again if x is the best point so far.
   bool begin(const Vector& x);
   /// Considers a point without counting an iteration. True if it is a solution.
   bool offer(const Vector& x);
-  /// The same for the first point of a solve. `f` is the caller's F(x), or empty.
-  bool offer_start(const Vector& x, Vector f);
+  /// The same for the first point of a solve. Its screening may be empty.
+  bool offer_start(const Vector& x, Screening screening);
   /// Like offer(), but a solution counts as the iteration that ends the solve.
   bool offer_last_step(const Vector& x);
   /// For a method that follows a stopping rule of its own: no solution ends the solve until this attempt returns.
@@ -121,7 +123,8 @@ class Monitor {
   void take(const Vector& x, const Judgement& judgement);
   /// Tries the purified versions of the latest point, whose F is in f_.
   void purify(const Vector& x);
-  void consider(const Vector& x, const Vector& f);
+  [[nodiscard]] bool is_gaining(const Measure& measure) const;
+  void consider(const Vector& x, Measure screened, std::optional<double> forecast = std::nullopt);
   void consider_clipped(const Vector& x);
   bool count_iteration();
   bool report();

@@ -15,10 +15,14 @@ Judgement judge(const Criterion& criterion, const Vector& x, Vector& f, Scrutiny
     }
   }
   if (!criterion.evaluate(x, f)) return {.measure = {}, .defect = "belongs to a point where F is not finite"};
+  Measure measure;
   if (scrutiny == Scrutiny::screen_first) {
-    if (const Measure screened = criterion.screen(x, f); screened.excess > 1) return {.measure = screened};
+    measure = criterion.screen(x, f);
+    if (measure.excess > 1) return {.measure = measure};
+    measure = criterion.examine_screened(x, f, measure);
+  } else {
+    measure = criterion.examine(x, f);
   }
-  const Measure measure = criterion.examine(x, f);
   return {.solved = measure.excess <= 1, .measure = measure, .examined = true};
 }
 

@@ -51,6 +51,10 @@ class Criterion {
   [[nodiscard]] virtual Measure screen(const Vector& x, const Vector& f) const = 0;
   /// The whole test, for a finite x inside the box and a finite f = F(x).
   [[nodiscard]] virtual Measure examine(const Vector& x, const Vector& f) const = 0;
+  /// The same for a point that has just been screened, which may save a pass.
+  [[nodiscard]] virtual Measure examine_screened(const Vector& x, const Vector& f, Measure /*screened*/) const {
+    return examine(x, f);
+  }
   /// If so, a point that screen() turns down may still pass examine().
   [[nodiscard]] virtual bool aims_beyond_verdict() const { return false; }
   /// Whether 0, clipped to the bounds, is known to be a solution.
@@ -59,6 +63,12 @@ class Criterion {
   [[nodiscard]] virtual std::vector<Vector> purified(const Vector& /*x*/, const Vector& /*f*/) const { return {}; }
   /// What a solution must meet, for messages: "the tolerance 1e-09".
   [[nodiscard]] virtual std::string describe() const = 0;
+};
+
+/// F at a point, and what Criterion::screen() makes of it.
+struct Screening {
+  Vector f;
+  Measure measure;
 };
 
 struct Judgement {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -14,18 +15,20 @@ constexpr double breakdown = std::numeric_limits<double>::quiet_NaN();
 
 /// The sum of term(part) over all pieces (base/memory.hpp).
 template <class Term>
-double sum_pieces(const Team& team, std::size_t size, Term term) {
+auto sum_pieces(const Team& team, std::size_t size, Term term) {
   return team.sum_ranges(static_cast<int>(size), [&](int begin, int end) {
-    double sum = 0;
-    in_pieces(begin, end, [&](auto part) { sum += term(part); });
+    std::invoke_result_t<Term, Piece> sum{};
+    in_pieces(begin, end, [&](Piece part) { sum = sum + term(part); });
     return sum;
   });
 }
 
-double weighted_dot(const Team& team, ConstValues weights, ConstValues a, ConstValues b) {
-  return sum_pieces(team, weights.size(),
-                    [&](auto part) { return ((part(weights) * part(a)) * (part(weights) * part(b))).sum(); });
-}
+struct TwoSums {
+  double first = 0;
+  double second = 0;
+
+  TwoSums operator+(TwoSums other) const { return {first + other.first, second + other.second}; }
+};
 
 /// A search direction, and the matrix times it.
 struct SearchDirection {
@@ -95,15 +98,30 @@ class ConjugateResidual final : public Krylov {
     const ConstValues weights = system.weights();
     SearchDirection& fresh = history_[count_ % window];
     fresh.take_from(system, residual);
+    // Modified Gram-Schmidt, in which each pass also finishes the subtraction that the one before prepared.
+    const SearchDirection* old = nullptr;
+    double share = 0;
+    const auto subtract_old = [&](Piece part) {
+      if (old != nullptr) fresh.add(-share, *old, part);
+    };
+    const auto with_image = [&](Piece part, const auto& other) {
+      return ((part(weights) * part(fresh.image)) * (part(weights) * part(other))).sum();
+    };
     for (std::size_t k = count_ < window ? 0 : count_ - window + 1; k < count_; ++k) {
-      const SearchDirection& old = history_[k % window];
-      const double share = weighted_dot(team_, weights, fresh.image, old.image) / old.squared_norm;
-      team_.for_ranges(static_cast<int>(x.size()), [&](int begin, int end) {
-        in_pieces(begin, end, [&](auto part) { fresh.add(-share, old, part); });
+      const SearchDirection& next = history_[k % window];
+      const double product = sum_pieces(team_, x.size(), [&](Piece part) {
+        subtract_old(part);
+        return with_image(part, next.image);
       });
+      share = product / next.squared_norm;
+      old = &next;
     }
-    fresh.squared_norm = weighted_dot(team_, weights, fresh.image, fresh.image);
-    const double step = weighted_dot(team_, weights, fresh.image, residual) / fresh.squared_norm;
+    const auto [squared_norm, projection] = sum_pieces(team_, x.size(), [&](Piece part) {
+      subtract_old(part);
+      return TwoSums{with_image(part, fresh.image), with_image(part, residual)};
+    });
+    fresh.squared_norm = squared_norm;
+    const double step = projection / squared_norm;
     if (!std::isfinite(step) || step == 0) return breakdown;
     ++count_;
     return fresh.advance(team_, step, weights, x, residual);
@@ -126,7 +144,8 @@ std::unique_ptr<Krylov> make_conjugate_residual(int capacity, int window, Team t
 }
 
 double weighted_norm(const Team& team, ConstValues weights, ConstValues residual) {
-  return std::sqrt(weighted_dot(team, weights, residual, residual));
+  return std::sqrt(
+      sum_pieces(team, weights.size(), [&](Piece part) { return (part(weights) * part(residual)).square().sum(); }));
 }
 
 }  // namespace perpend

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "linear/multigrid/coarsening.hpp"
 #include "linear/multigrid/elimination.hpp"
 #include "linear/multigrid/interpolation.hpp"
 
@@ -34,12 +35,13 @@ Coarsener::Coarsener(const LevelMatrix& finest, const MultigridSettings& setting
 
 /// Sets all but the restriction.
 bool Coarsener::plan_transfer(const LevelMatrix& matrix, Transfer& transfer) const {
-  const Couplings couplings = find_couplings(matrix, settings_.strength, team_);
+  const Team team = team_.for_rows_of(matrix.rows.usual_length());
+  const Couplings couplings = find_couplings(matrix, settings_.strength, team);
   Splitting splitting = split(matrix, couplings);
   if (splitting.fine_of.empty() || static_cast<double>(splitting.fine_of.size()) > least_shrinkage * matrix.size())
     return false;
   transfer.interpolation =
-      make_interpolation(matrix, couplings, splitting, settings_.interpolation_points, settings_.symmetric, team_);
+      make_interpolation(matrix, couplings, splitting, settings_.interpolation_points, settings_.symmetric, team);
   transfer.fine_of = std::move(splitting.fine_of);
   return true;
 }
@@ -69,7 +71,7 @@ bool Coarsener::coarsen_modes(Transfer& transfer) {
 bool Coarsener::coarsen(const LevelMatrix& fine, Transfer& transfer) {
   // On a single node of a floating body, the diagonal would be nothing but rounding.
   const bool is_system = nodes_.fields > 1 || reproduces_modes();
-  if (fine.size() <= (is_system ? CoarsestSolver::largest_size : small_enough)) return false;
+  if (fine.size() <= (is_system ? largest_coarsest_size : small_enough)) return false;
   if (reproduces_modes()) {
     const bool is_finest = modes_.fine_of.empty();
     if (!coarsen_modes(transfer)) {

@@ -10,6 +10,10 @@ namespace perpend {
 constexpr double least_shrinkage = 0.85;
 /// or when the operators together outgrow the finest by this factor.
 constexpr double most_entry_growth = 8;
+/// The most couplings in a row of a star stencil, whose unknowns fall into two colours.
+constexpr int longest_star = 6;
+/// A level this small is factored as a dense matrix.
+constexpr int largest_coarsest_size = 64;
 /// The norms of blocks vary more than scalar couplings do. At the full strength, tetrahedra coarsen too slowly.
 constexpr double nodal_strength = 0.4;
 /// A node counts as held down only if each field is, by at least this share of their mean. Interpolation that faded

@@ -10,8 +10,6 @@ namespace perpend {
 /// singular; an unknown whose pivot vanishes is left at zero.
 class CoarsestSolver {
  public:
-  static constexpr int largest_size = 64;
-
   void factor(const LevelMatrix& matrix);
   void solve(ConstValues rhs, Values x) const;
 

@@ -3,6 +3,8 @@
 // sweep closely, and a cycle with its product reads a level's matrix from memory twice.
 #include "linear/multigrid/hierarchy.hpp"
 
+#include "linear/multigrid/coarsening.hpp"
+
 namespace perpend {
 namespace {
 
@@ -49,10 +51,11 @@ void Hierarchy::restrict_to_next(int level, const double* rhs, double* coarse_rh
   const Transfer& sets = transfer(level);
   const int coarse_size = matrix(level + 1).size();
   if (!eliminates(level)) {
-    team_.for_each_row(coarse_size,
-                       [=, coarse = matrix(level + 1).view(), restriction = sets.restriction.view()](Index c) {
-                         coarse_rhs[c] = coarse.is_dropped(c) ? 0 : restriction.dot(c, rhs);
-                       });
+    team_.for_rows_of(sets.restriction.usual_length())
+        .for_each_row(coarse_size,
+                      [=, coarse = matrix(level + 1).view(), restriction = sets.restriction.view()](Index c) {
+                        coarse_rhs[c] = coarse.is_dropped(c) ? 0 : restriction.dot(c, rhs);
+                      });
     return;
   }
   const LevelView a = matrix(level).view();
@@ -102,7 +105,7 @@ void Hierarchy::correct_from_below(int level, double* x) {
 void Hierarchy::cycle(int level, ConstValues rhs, Values x, Values image) {
   const LevelMatrix& here = matrix(level);
   const bool is_last = level + 1 == depth();
-  if (is_last && here.size() <= CoarsestSolver::largest_size) {
+  if (is_last && here.size() <= largest_coarsest_size) {
     coarsest_.solve(rhs, x);
   } else if (eliminates(level)) {
     eliminate_and_descend(level, rhs.data(), x.data());

@@ -65,21 +65,23 @@ LevelMatrix Galerkin::form(const LevelMatrix& fine, const Transfer& transfer) {
     if (worker.coarse.size() < size) worker.coarse = RowAccumulator(size);
   });
   const std::size_t expected = 2 * (static_cast<std::size_t>(fine.rows.entries()) + fine.size());
+  // Coarse couplings span up to three fine ones.
+  const auto reach = static_cast<int>(std::min(3.0 * size / fine.size(), 1.0) * fine.order.reach());
   LevelMatrix coarse;
   with_product(fine, transfer, [&](auto product) {
-    coarse =
-        assemble_level_matrix(team_, size, expected, fine.order.reach(), [product](int i, int worker, LevelRow& row) {
-          RowSum sum = product(i, worker);
-          row.reserve(sum.count());
-          sum.drain([&](int j, double value) { row.put(j, value); });
-          return sum.take(i);
-        });
+    coarse = assemble_level_matrix(team_, size, expected, reach, [product](int i, int worker, LevelRow& row) {
+      RowSum sum = product(i, worker);
+      row.reserve(sum.count());
+      sum.drain([&](int j, double value) { row.put(j, value); });
+      return sum.take(i);
+    });
   });
   return coarse;
 }
 
 void Galerkin::reform(const LevelMatrix& fine, const Transfer& transfer, const Flags& rows, LevelMatrix& coarse) {
-  const int tasks = team_.task_count(coarse.size());
+  const int tasks =
+      team_.for_rows_of(static_cast<double>(fine.rows.entries()) / coarse.size()).task_count(coarse.size());
   // A Schur complement keeps the coarse unknowns as they are, and so drops those that the fine level does.
   const auto is_dropped = [&, exact = !transfer.eliminated.empty()](int c) {
     return exact && fine.is_dropped(transfer.fine_of[c]);

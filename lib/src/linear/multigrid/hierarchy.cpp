@@ -64,7 +64,7 @@ void Hierarchy::plan_second_cycles() {
 }
 
 void Hierarchy::factor_coarsest() {
-  if (levels_.back().matrix.size() <= CoarsestSolver::largest_size) coarsest_.factor(levels_.back().matrix);
+  if (levels_.back().matrix.size() <= largest_coarsest_size) coarsest_.factor(levels_.back().matrix);
 }
 
 }  // namespace perpend

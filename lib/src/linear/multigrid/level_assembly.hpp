@@ -83,8 +83,9 @@ void finish_level_matrix(LevelMatrix& matrix, int reach, const Team& team);
 
 /// write_row(i, worker, row) gives a LevelRow the entries beside the diagonal, and returns the one on it.
 template <class WriteRow>
-LevelMatrix assemble_level_matrix(const Team& team, int size, std::size_t expected_entries, int expected_reach,
+LevelMatrix assemble_level_matrix(Team team, int size, std::size_t expected_entries, int expected_reach,
                                   WriteRow write_row) {
+  team = team.for_rows_of(static_cast<double>(expected_entries) / std::max(size, 1));
   LevelMatrix matrix;
   matrix.order = SweepOrder(size, expected_reach, team);
   matrix.middle.resize(size);

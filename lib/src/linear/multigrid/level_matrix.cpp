@@ -29,7 +29,7 @@ bool LevelMatrix::has_positive_diagonal() const {
 }
 
 void LevelMatrix::multiply(ConstValues x, Values product, const Team& team) const {
-  team.for_each(size(), [a = view(), x, product](int i) {
+  team.for_rows_of(rows.usual_length()).for_each_row(size(), [a = view(), x, product](Index i) {
     a.rows.prefetch(i);
     product[i] = a.is_dropped(i) ? 0 : a.row_dot(i, x.data());
   });

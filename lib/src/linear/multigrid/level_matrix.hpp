@@ -2,7 +2,9 @@
 // that a forward sweep has already visited and those that it has not.
 #pragma once
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <perpend/types.hpp>
 #include <vector>
 
@@ -19,7 +21,8 @@ struct LevelView {
   const double* diagonal;
   const double* inverse;
 
-  [[nodiscard]] bool is_dropped(Index i) const { return inverse[i] == 0; }
+  /// By the bits, which takes fewer instructions.
+  [[nodiscard]] bool is_dropped(Index i) const { return std::bit_cast<std::uint64_t>(inverse[i]) == 0; }
   /// The product of x with row i's earlier entries, its later ones, or both.
   [[nodiscard]] double earlier_dot(Index i, const double* x) const { return rows.dot(rows.start[i], middle[i], x); }
   [[nodiscard]] double later_dot(Index i, const double* x) const { return rows.dot(middle[i], rows.start[i + 1], x); }

@@ -7,9 +7,9 @@
 
 namespace perpend {
 
-NodeLayout find_node_layout(const SparseMatrix& transposed) {
+NodeLayout find_node_layout(const SparseMatrix& transposed, const Team& team) {
   if (transposed.cols() == 0) return {};
-  NodeLayout layout = find_nodes_first(transposed);
+  NodeLayout layout = find_nodes_first(transposed, team);
   return layout.fields > 1 ? std::move(layout) : find_fields_first(transposed);
 }
 

@@ -18,7 +18,7 @@ struct NodeLayout {
 
 /// Recognises fields by what makes them matter: a constant in any one of them costs no energy, so most rows sum to zero
 /// over each field. Returns a single field otherwise.
-NodeLayout find_node_layout(const SparseMatrix& transposed);
+NodeLayout find_node_layout(const SparseMatrix& transposed, const Team& team = Team());
 
 /// Moves each unknown up to the first of its node.
 void group_by_node(const NodeLayout& layout, Array<int>& order);

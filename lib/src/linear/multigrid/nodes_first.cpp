@@ -97,17 +97,18 @@ int infer_field(const SparseMatrix& transposed, const Array<std::uint8_t>& roles
   return least + static_cast<int>(best - candidates.begin());
 }
 
-NodeLayout layout_of_runs(const SparseMatrix& transposed, int fields, float least) {
+NodeLayout layout_of_runs(const SparseMatrix& transposed, int fields, float least, const Team& team) {
   const auto size = static_cast<int>(transposed.cols());
   // A component that was replaced by a row of the identity may stand in the middle of its node.
   const auto is_coupled = [&](int i) { return columns_of(transposed, i).size() > 1; };
-  Array<float> links;
-  for (int i = 0, last = -1; i < size; ++i) {
-    if (!is_coupled(i)) continue;
-    links.push_back(last < 0 ? 0 : pattern_overlap(transposed, last, i));
-    last = i;
+  Array<int> coupled;
+  for (int i = 0; i < size; ++i) {
+    if (is_coupled(i)) coupled.push_back(i);
   }
-  links.push_back(0);
+  Array<float> links(coupled.size() + 1, 0);
+  team.for_each(static_cast<int>(coupled.size()), [&](int k) {
+    if (k > 0) links[k] = pattern_overlap(transposed, coupled[k - 1], coupled[k]);
+  });
   const Array<std::uint8_t> coupled_roles = find_roles(links, fields, least);
   Array<std::uint8_t> roles(size);
   for (int i = 0, k = 0; i < size; ++i) roles[i] = is_coupled(i) ? coupled_roles[k++] : no_role;
@@ -141,12 +142,12 @@ NodeLayout layout_by_counting(int size, int fields) {
 
 }  // namespace
 
-NodeLayout find_nodes_first(const SparseMatrix& transposed) {
+NodeLayout find_nodes_first(const SparseMatrix& transposed, const Team& team) {
   const auto size = static_cast<int>(transposed.cols());
   for (int fields = most_fields; fields >= 2; --fields) {
     const float least = least_cohesion(transposed, fields);
     if (least == 0) continue;
-    NodeLayout layout = layout_of_runs(transposed, fields, least);
+    NodeLayout layout = layout_of_runs(transposed, fields, least, team);
     if (explains(transposed, 0.1, [&](int i) { return layout.field[i]; })) return layout;
   }
   // Finite differences can leave the unknowns of a node few columns in common.

@@ -103,8 +103,9 @@ struct Rows {
 
   [[nodiscard]] int size() const { return static_cast<int>(start.size()) - 1; }
   [[nodiscard]] int entries() const { return start.back(); }
+  [[nodiscard]] int usual_length() const { return size() > 0 ? entries() / size() : 0; }
   [[nodiscard]] RowsView<Value> view() const {
-    return {start.data(), column.data(), value.data(), size() > 0 ? entries() / size() : 0, lengths_repeat};
+    return {start.data(), column.data(), value.data(), usual_length(), lengths_repeat};
   }
   /// Call once the rows are complete. Ends the arrays with the four entries that a view may read after the last row.
   void pad() {

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 #include <utility>
 
 #include "base/memory.hpp"
@@ -20,8 +21,10 @@ class SweepOrder {
   SweepOrder() = default;
   /// `reach` is an estimate of the largest |i - j| among the entries.
   SweepOrder(int size, int reach, const Team& team) : size_(size), reach_(reach), block_(std::max(size, 1)) {
-    const auto count =
-        static_cast<int>(std::min<std::int64_t>(team.task_count(size), size / ((3 * std::int64_t{reach}) + 1)));
+    // Long blocks have few rows at their ends, which must be visited twice.
+    const std::int64_t fitting =
+        size < std::int64_t{4} * reach ? 1 : std::max<std::int64_t>(size / ((3 * std::int64_t{reach}) + 1), 4);
+    const auto count = static_cast<int>(std::min<std::int64_t>(team.task_count(size), fitting));
     if (count >= 4) block_ = (size + (count / 2 * 2) - 1) / (count / 2 * 2);
   }
 
@@ -52,7 +55,7 @@ class SweepOrder {
   /// that each row waits for the one before.
   template <Direction direction, class Relax, class Follow>
   void sweep(const Team& team, Relax relax, Follow follow) const {
-    const int blocks = (size_ + block_ - 1) / block_;
+    const int blocks = block_count();
     constexpr bool forward = direction == Direction::forward;
     for (const int parity : {forward ? 0 : 1, forward ? 1 : 0}) {
       team.for_tasks((blocks + 1 - parity) / 2, [&](int task, int /*worker*/) {
@@ -75,6 +78,17 @@ class SweepOrder {
     sweep<direction>(team, relax, [](Index /*i*/) {});
   }
 
+  /// Calls relax(part) for the part of an ascending list of rows that lies in each block, in the forward order.
+  template <class Relax>
+  void sweep_list(const Team& team, std::span<const int> list, Relax relax) const {
+    for (const int parity : {0, 1}) {
+      team.for_tasks((block_count() + 1 - parity) / 2, [&](int task, int /*worker*/) {
+        const Block rows = block((2 * task) + parity);
+        relax(std::span(std::ranges::lower_bound(list, rows.begin), std::ranges::lower_bound(list, rows.end)));
+      });
+    }
+  }
+
  private:
   /// The inner rows have all their neighbours within the block.
   struct Block {
@@ -84,6 +98,7 @@ class SweepOrder {
     Index end;
   };
 
+  [[nodiscard]] int block_count() const { return (size_ + block_ - 1) / block_; }
   [[nodiscard]] Block block(Index number) const {
     const Index begin = number * block_;
     const Index end = std::min<Index>(begin + block_, size_);

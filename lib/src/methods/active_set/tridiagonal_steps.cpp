@@ -26,8 +26,8 @@ struct Elimination {
 Elimination eliminate(const LinearProblem& problem, double* x, double* ratio) {
   const Tridiagonal matrix(problem.matrix());
   const double* q = problem.q().data();
-  const double* lower = problem.box().lower.data();
-  const double* upper = problem.box().upper.data();
+  const BoundsView lower = problem.box().lower_view();
+  const BoundsView upper = problem.box().upper_view();
   const double* weights = problem.map().row_weights().data();
   const Index last = problem.size() - 1;
   Elimination result;
@@ -63,10 +63,12 @@ Elimination eliminate(const LinearProblem& problem, double* x, double* ratio) {
 
 /// Stores the solution clipped to the box. False after an overflow, which reaches the first unknown from anywhere.
 bool substitute_back(const Box& box, double* x, const double* ratio) {
+  const BoundsView lower = box.lower_view();
+  const BoundsView upper = box.upper_view();
   double after = 0;
   for (Index i = box.size() - 1; i >= 0; --i) {
     after = x[i] - (ratio[i] * after);
-    x[i] = clip(after, box.lower[i], box.upper[i]);
+    x[i] = clip(after, lower[i], upper[i]);
   }
   return std::isfinite(after);
 }

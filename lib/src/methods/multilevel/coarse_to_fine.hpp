@@ -6,6 +6,7 @@
 // of P away from the contact set, where an irregular mesh would otherwise drown the obstacle's curvature in noise.
 #pragma once
 
+#include "linear/multigrid/coarsening.hpp"
 #include "methods/multilevel/truncated_steps.hpp"
 
 namespace perpend {
@@ -66,7 +67,7 @@ class CoarseToFine {
     const LevelSize here = size_of(level);
     // A step on a level nearly as large as the finest is better spent on the finest.
     if (3 * here.unknowns > finest.unknowns) steps = 1;
-    if (here.unknowns <= tiny_size) steps = tiny_steps;
+    if (here.unknowns <= largest_coarsest_size) steps = tiny_steps;
     // A bent body often hovers just above its contact, and needs a series of short steps to land. Small levels afford
     // it.
     const std::int64_t cheapness = finest.entries / (here.entries + 1);
@@ -80,7 +81,6 @@ class CoarseToFine {
   }
 
   /// The coarsest problem starts from nothing, but its steps cost nothing either.
-  static constexpr int tiny_size = 64;
   static constexpr int tiny_steps = 30;
   static constexpr StepGoal first_goal{.reduction = 0.2, .settled_reduction = 0.2, .most_iterations = 3};
   static constexpr StepGoal later_goal{.reduction = 0.2, .settled_reduction = 1, .most_iterations = 3};

@@ -81,7 +81,7 @@ std::optional<FinestLevel::Operator> FinestLevel::analyse(const LinearProblem& p
   const SparseMatrix& transposed = symmetry < serves ? copy : matrix;
   if (!find_eliminated(problem, transposed, team)) return std::nullopt;
   const NodeLayout hinted = hinted_layout(transposed, hints);
-  const NodeLayout& layout = hinted.fields > 1 ? hinted : problem.structure().nodes(transposed);
+  const NodeLayout& layout = hinted.fields > 1 ? hinted : problem.structure().nodes(transposed, team);
   size_ = static_cast<int>(std::ranges::count(eliminated_, 0));
   eliminates_ = size_ < problem.size();
   // Only an order of our own is worth keeping.
@@ -133,6 +133,12 @@ LevelProblem FinestLevel::load(const LinearProblem& problem, Vector& x, const Te
     data_.x[i] = x[from];
   });
   return data_.view(0);
+}
+
+void FinestLevel::store_values(const Vector& level_f, Values f, const Team& team) const {
+  if (eliminates_) std::ranges::fill(f, 0);
+  team.for_each(size_,
+                [&](int i) { f[source(i)] = row_scale_.empty() ? level_f[i] : level_f[i] / row_scale_[source(i)]; });
 }
 
 void FinestLevel::store(Vector& x, const Team& team) const {

@@ -37,6 +37,8 @@ class FinestLevel {
   LevelProblem load(const LinearProblem& problem, Vector& x, const Team& team);
   /// Brings the level's point back to the x that was loaded.
   void store(Vector& x, const Team& team) const;
+  /// Turns the level's Ax + q into the problem's F, but for zeros at the eliminated unknowns, which need nothing more.
+  void store_values(const Vector& level_f, Values f, const Team& team) const;
   [[nodiscard]] bool is_in_place() const { return order_.empty() && row_scale_.empty() && !eliminates_; }
   /// The problem's unknown that the level's i-th is.
   [[nodiscard]] int source(int i) const { return order_.empty() ? i : order_[i]; }

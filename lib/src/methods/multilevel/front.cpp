@@ -1,6 +1,7 @@
 #include "methods/multilevel/front.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace perpend {
@@ -20,6 +21,15 @@ void over_relax(ProjectedRows rows, std::span<const int> members, double factor)
     rows.over_relax(members[half + k], factor);
   }
   if (members.size() % 2 != 0) rows.over_relax(members.back(), factor);
+}
+
+bool is_dominant(const LevelMatrix& matrix, std::span<const int> members) {
+  constexpr double rounding = 1e-6;  // Interpolation has single precision.
+  return std::ranges::all_of(members, [a = matrix.view()](int i) {
+    double sum = 0;
+    for (Index k = a.rows.start[i]; k < a.rows.start[i + 1]; ++k) sum += std::abs(a.rows.value[k]);
+    return sum <= (1 + rounding) * a.diagonal[i];
+  });
 }
 
 }  // namespace
@@ -57,11 +67,16 @@ int Front::gather(int level, const Flags& pressing) {
 
 void Front::settle(int level, const ProjectedRows& rows, Flags& pressing) {
   const int depth = gather(level, pressing);
-  if (depth < 2) return;
+  const bool symmetric = hierarchy_->is_symmetric();
+  if (depth < 2 || (!symmetric && !is_dominant(hierarchy_->matrix(level), members()))) return;
   // Near the best factor for the Laplacian on a strip of that width.
-  const double factor = 2 / (1 + (2.0 / (depth + 1)));
-  for (int sweep = 1; sweep < depth; ++sweep) over_relax(rows, members(), factor);
-  for (const int i : members()) rows.relax(i);
+  const double factor = symmetric ? 2 / (1 + (2.0 / (depth + 1))) : 1;
+  const Team& team = hierarchy_->team();
+  for (int sweep = 1; sweep <= depth; ++sweep) {
+    hierarchy_->matrix(level).order.sweep_list(team, members(), [&](std::span<const int> part) {
+      run_kernel(team.instruction_set(), [=, now = sweep < depth ? factor : 1] { over_relax(rows, part, now); });
+    });
+  }
 
   const Rows<double>& couplings = hierarchy_->matrix(level).rows;
   const auto always = [](int /*i*/) { return true; };
@@ -73,10 +88,10 @@ void Front::settle(int level, const ProjectedRows& rows, Flags& pressing) {
     }
     grow(couplings, relaxed, always);
   }
-  for (const int i : members()) {
-    rows.evaluate(i);
-    pressing[i] = static_cast<std::uint8_t>(rows.presses(i));
-  }
+  team.for_each_row(count_, [rows, member = members_.data(), presses = pressing.data()](Index k) {
+    rows.evaluate(member[k]);
+    presses[member[k]] = static_cast<std::uint8_t>(rows.presses(member[k]));
+  });
 }
 
 }  // namespace perpend

@@ -1,6 +1,7 @@
 // Relaxation near the free boundary. After a step, what keeps the active set from being right lies within a few cells
 // of the unknowns that have just changed sides. Solving there, with the rest held, costs a fraction of a cycle and
-// saves whole steps. It is for symmetric matrices, on which every relaxation lowers the energy.
+// saves whole steps. On a symmetric matrix every relaxation lowers the energy. On any other the band must be diagonally
+// dominant, so that no error grows.
 #pragma once
 
 #include <span>

@@ -49,6 +49,7 @@ class Multilevel::Run {
       }
       if (schedule_.front_is_creeping(step, setup_->stepper.residual())) repeat_coarse_pass();
       step = setup_->stepper.step(goal(resumes && monitor_.iteration() == 0), linear_.has_time);
+      has_stepped_ = true;
       setup_->reuse.record(step);
       linear_.operations += cycle_cost() * (step.iterations + 1);
     }
@@ -79,8 +80,7 @@ class Multilevel::Run {
   }
 
   [[nodiscard]] StepGoal goal(bool predicts) const {
-    const auto tolerance = options_.tolerance ? Schedule::Tolerance::normwise : Schedule::Tolerance::componentwise;
-    return Schedule::goal(monitor_.latest().remaining(), tolerance, predicts, options_.multilevel.krylov_iterations);
+    return schedule_.goal(monitor_.latest().remaining(), predicts, options_.multilevel.krylov_iterations);
   }
 
   void take_coarse_pass() {
@@ -102,7 +102,7 @@ class Multilevel::Run {
   }
 
   bool has_stalled(const StepReport& step) {
-    return schedule_.has_stalled(step, monitor_.latest().remaining()) || !std::isfinite(setup_->stepper.residual());
+    return schedule_.has_stalled(step, monitor_.latest().error) || !std::isfinite(setup_->stepper.residual());
   }
 
   /// Whether, at the rate of this step, so many cycles would not end the solve.
@@ -134,17 +134,21 @@ class Multilevel::Run {
   bool factoring_pays(const StepReport& step) {
     if (patience_ == Patience::to_the_end) return false;
     if (patience_ == Patience::until_slow) return needs_more_cycles(cycles_a_factorization(), step);
-    if (monitor_.iteration() == 0) first_excess_ = monitor_.latest().remaining();
+    if (monitor_.iteration() == 0) first_error_ = monitor_.latest().error;
     // Slow cycles can leave a wrong active set alone for a step, but hardly while the residual falls so far.
-    const bool settled = step.changes == 0 && monitor_.latest().remaining() < 1e-3 * first_excess_;
+    const bool settled = step.changes == 0 && monitor_.latest().error < 1e-3 * first_error_;
     if (!settled || step.iterations < options_.multilevel.krylov_iterations) return false;
     return needs_more_cycles(2 * cycles_a_factorization(), step);
   }
 
   bool report() {
-    if (setup_->finest.is_in_place()) return monitor_.keep_going(x_, setup_->stepper.f());
+    Stepper& stepper = setup_->stepper;
+    const auto forecast = options_.tolerance || !has_stepped_ ? std::nullopt : std::optional(stepper.forecast_excess());
+    if (setup_->finest.is_in_place()) return monitor_.keep_going(x_, stepper.f(), forecast);
+    if (f_.size() == 0) f_ = make_vector(x_.size());
     setup_->finest.store(x_, setup_->hierarchy.team());
-    return monitor_.keep_going(x_);
+    setup_->finest.store_values(stepper.f(), values_of(f_), setup_->hierarchy.team());
+    return monitor_.keep_going(x_, f_, forecast);
   }
 
   static constexpr int cycles_a_solve = 25;
@@ -157,8 +161,10 @@ class Multilevel::Run {
   Vector& x_;
   Patience patience_;
   bool is_cold_;
+  bool has_stepped_ = false;
   LevelProblem level_;
-  double first_excess_ = 0;
+  Vector f_;  ///< In the problem's numbering, where that is not the level's.
+  double first_error_ = 0;
   Schedule schedule_;
 };
 

@@ -12,16 +12,13 @@ namespace perpend {
 /// Lives for one solve.
 class Schedule {
  public:
-  /// Whether the tolerance is on a norm of the residual, or on each row beside its own terms.
-  enum class Tolerance : std::uint8_t { normwise, componentwise };
-
-  /// A step that `predicts` follows the derivative of an earlier solution.
-  static StepGoal goal(double remaining, Tolerance tolerance, bool predicts, int most_iterations) {
-    const double gain = tolerance == Tolerance::normwise ? smoothing_gain : componentwise_gain;
-    const double needed = std::clamp(gain / remaining, 1e-12, 0.2);
+  /// A step that `predicts` follows the derivative of an earlier solution. Call after front_is_creeping().
+  [[nodiscard]] StepGoal goal(double remaining, bool predicts, int most_iterations) const {
+    const double needed = std::clamp(smoothing_gain / remaining, 1e-12, 0.2);
     const double reduction = std::max(needed, predicts ? predictor_reduction : unsettled_reduction);
-    return {
-        .reduction = reduction, .settled_reduction = predicts ? reduction : needed, .most_iterations = most_iterations};
+    // The number of unknowns that change sides falls about as the residual does.
+    const double last_changes = steps_since_pass_ > 1 && last_fall_ > 1 ? last_fall_ : 0;
+    return {reduction, predicts ? reduction : needed, most_iterations, last_changes};
   }
 
   void record_pass() {
@@ -39,6 +36,7 @@ class Schedule {
   bool front_is_creeping(const StepReport& step, double residual) {
     const std::int64_t changes_before = std::exchange(last_changes_, step.changes);
     const double residual_before = std::exchange(last_residual_, residual);
+    last_fall_ = residual_before / residual;
     const bool slow = 2 * step.changes > changes_before && 2 * residual > residual_before;
     return steps_since_pass_++ >= 3 && allows_pass() && step.changes >= 2 && slow;
   }
@@ -62,8 +60,6 @@ class Schedule {
 
   /// The smoothing after a step cuts the residual by this much at least, which the cycles need not.
   static constexpr double smoothing_gain = 1.5;
-  /// It does less for rows with small terms, and a test that just fails costs more than a cycle.
-  static constexpr double componentwise_gain = 0.3;
   static constexpr double unsettled_reduction = 0.04;
   static constexpr double predictor_reduction = 0.01;
   static constexpr int most_passes = 4;
@@ -72,6 +68,7 @@ class Schedule {
   int steps_since_pass_ = 0;
   std::int64_t last_changes_ = 0;
   double last_residual_ = infinity;
+  double last_fall_ = 0;
   Stagnation progress_{32};
 };
 

@@ -7,6 +7,7 @@
 
 #include "base/pipeline.hpp"
 #include "linear/krylov/recycling.hpp"
+#include "methods/multilevel/row_excess.hpp"
 #include "problem/box.hpp"
 
 namespace perpend {
@@ -124,6 +125,10 @@ void Stepper::resume(const LevelProblem& problem) {
     }
     return survey<false>(begin, end);
   }));
+}
+
+double Stepper::forecast_excess() const {
+  return row_excess(hierarchy_->matrix(problem_.level), problem_, f_.data(), pressing_, team_);
 }
 
 int Stepper::pose_system() {

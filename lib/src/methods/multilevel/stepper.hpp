@@ -27,6 +27,8 @@ class Stepper final : public TruncatedSteps {
   /// Ax + q at the current point, in as many leading entries as the level has unknowns.
   /// Whoever changes it must call begin() before the next step.
   Vector& f() { return f_; }
+  /// At the current point (row_excess.hpp).
+  [[nodiscard]] double forecast_excess() const;
 
  private:
   [[nodiscard]] bool is_symmetric() const override { return symmetric_; }

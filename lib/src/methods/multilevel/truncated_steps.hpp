@@ -21,6 +21,7 @@ struct StepGoal {
   double reduction = 0;          ///< Of the linear residual, while the set of dropped unknowns is still changing.
   double settled_reduction = 0;  ///< Once it is not. With 1, such a step does nothing.
   int most_iterations = 0;
+  double last_changes = 0;  ///< After at most so many changes the set counts as settled.
 };
 
 struct StepReport {
@@ -37,14 +38,15 @@ class TruncatedSteps {
   StepReport step(const StepGoal& goal, const std::function<bool()>& has_time) {
     StepReport report{.changes = truncate()};
     if (report.changes == 0 && goal.settled_reduction >= 1) return report;
-    correct(report.changes == 0 ? goal.settled_reduction : goal.reduction, goal.most_iterations, has_time, report);
+    const bool is_settled = static_cast<double>(report.changes) <= goal.last_changes;
+    correct(is_settled ? goal.settled_reduction : goal.reduction, goal.most_iterations, has_time, report);
     remember_point();
     allowed_squared_residual_ = std::max(allowance_decay * allowed_squared_residual_, squared_residual_);
     report.length = backtrack(0.5, is_symmetric() ? shortest_descent : shortest_length,
                               [this](double length) { return try_length(length); });
     if (report.length == 0) try_length(0);
     // A step that was cut short has run into new contacts. The front could release them, over and over.
-    finish(is_symmetric() && report.length == 1);
+    finish(report.length == 1);
     return report;
   }
 

@@ -17,8 +17,9 @@ double tridiagonal_excess(const Structure& structure, const Vector& x, const Vec
   const Tridiagonal matrix(structure.map().matrix());
   const double* q = structure.map().q().data();
   const double* weights = structure.map().row_weights().data();
-  const Box& box = structure.box();
-  const auto is_free = [&](Index j) { return !is_at_bound(x[j], box.lower[j], box.upper[j]); };
+  const BoundsView lower = structure.box().lower_view();
+  const BoundsView upper = structure.box().upper_view();
+  const auto is_free = [&](Index j) { return !is_at_bound(x[j], lower[j], upper[j]); };
   const Index last = x.size() - 1;
   double excess = 0;
   double run_miss = 0;
@@ -38,16 +39,16 @@ double tridiagonal_excess(const Structure& structure, const Vector& x, const Vec
     const double terms = std::abs(q[i]) + std::abs(below) + std::abs(own) + std::abs(above);
     const double load = q[i] + (free_before ? 0 : below) + (free_here ? 0 : own) + (free_after ? 0 : above);
     const double doubt = evaluation_doubt * terms;
-    const double miss = std::max(x[i] > box.lower[i] ? f[i] + doubt : 0, x[i] < box.upper[i] ? doubt - f[i] : 0);
+    const double miss = std::max(x[i] > lower[i] ? f[i] + doubt : 0, x[i] < upper[i] ? doubt - f[i] : 0);
     const double strong = least_strong_share * terms;
     const bool run_goes_on = tied_to_next && free_here && below != 0 && std::abs(own) >= strong;
     if (!run_goes_on) end_run();
     tied_to_next = free_here && free_after && std::abs(above) >= strong;
     free_before = std::exchange(free_here, free_after);
     if (terms == infinity) return infinity;
-    if (miss * weights[i] <= underflow_level) continue;
+    if (miss == 0 || miss * weights[i] <= underflow_level) continue;
     const double share = 1 / terms;
-    excess = std::max(excess, share * miss / backward_tolerance);
+    excess = std::max(excess, share * miss * (1 / backward_tolerance));
     run_miss += share * miss;
     run_allowed += share * load_tolerance * std::abs(load);
   }

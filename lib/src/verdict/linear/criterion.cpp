@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/pointwise.hpp"
 #include "problem/validation.hpp"
@@ -10,19 +11,6 @@
 
 namespace perpend {
 namespace {
-
-/// What screen() finds in a range of unknowns.
-struct Extremes {
-  bool sound = true;  ///< Whether all are finite and inside the box.
-  double residual = 0;
-  double error = 0;
-  double x_size = 0;
-
-  Extremes operator+(const Extremes& other) const {
-    return {sound && other.sound, std::max(residual, other.residual), std::max(error, other.error),
-            std::max(x_size, other.x_size)};
-  }
-};
 
 /// A solve from a caller's start goes on until the start's error has fallen by this factor.
 constexpr double start_reduction = 1e-5;
@@ -46,29 +34,20 @@ bool LinearCriterion::evaluate(const Vector& x, Vector& f) const {
   return std::isfinite(f.sum()) || f.allFinite();
 }
 
-Measure LinearCriterion::screen(const Vector& x, const Vector& f) const {
-  if (blocks_ && !f.allFinite()) return {};
-  const Vector& weights = map_->row_weights();
-  const Vector least = blocks_ ? blocks_->least(f) : Vector();
-  const Vector& values = blocks_ ? least : f;
-  auto [sound, residual, error, x_size] = team_.sum_ranges(static_cast<int>(x.size()), [&](int begin, int end) {
-    Extremes all;
-    in_pieces(begin, end, [&](auto part) {
-      const auto largest = [&](const auto& piece) {
-        return natural_components(part(x), piece, box().lower_in(part), box().upper_in(part)).abs().maxCoeff();
-      };
-      all =
-          all + Extremes{.sound = std::isfinite((part(x) + part(values)).sum()) &&
-                                  (part(x) - box().lower_in(part)).min(box().upper_in(part) - part(x)).minCoeff() >= 0,
-                         .residual = largest(part(values)),
-                         .error = tolerance_ || blocks_ ? 0 : largest(part(f) * part(weights)),
-                         .x_size = tolerance_ ? 0 : part(x).abs().maxCoeff()};
-    });
-    return all;
-  });
+Extremes LinearCriterion::extremes(const Vector& x, const Vector& f) const {
+  if (blocks_ == nullptr) return find_extremes(box(), x, f, tolerance_ ? nullptr : &map_->row_weights(), team_);
+  if (!f.allFinite()) return {.sound = false};
+  Extremes found = find_extremes(box(), x, blocks_->least(f), nullptr, team_);
+  if (!tolerance_) found.error = box().natural_residual(x, scaled_values(f));
+  return found;
+}
+
+Measure LinearCriterion::screen(const Vector& x, const Vector& f) const { return measure_of(extremes(x, f)); }
+
+Measure LinearCriterion::measure_of(const Extremes& found) const {
+  const auto [sound, residual, error, x_size] = found;
   if (!sound) return {};
   if (tolerance_) return {.residual = residual, .excess = excess_over(residual, *tolerance_), .error = residual};
-  if (blocks_) error = box().natural_residual(x, scaled_values(f));
   // These limits are normwise, and so only a guide. No row's scaled terms are much more than twice the size of x.
   const double rounding = rounding_share * x_size;
   const double aim = std::max(aim_, rounding);
@@ -81,17 +60,22 @@ Measure LinearCriterion::screen(const Vector& x, const Vector& f) const {
           .expected_excess = excess_over(error, std::min(expected, aim))};
 }
 
-Vector LinearCriterion::start_from(const Vector& start) {
+Screening LinearCriterion::start_from(const Vector& start) {
+  if (tolerance_) return {};
   Vector f;
-  if (tolerance_) return f;
-  const auto error_at = [&](const Vector& x) { return evaluate(x, f) ? screen(x, f).error : infinity; };
+  Extremes found;
+  const auto error_at = [&](const Vector& x) {
+    map_->apply(x, f, team_);
+    found = extremes(x, f);
+    return found.sound ? found.error : infinity;
+  };
   if (box().is_default_start(start)) {
     default_error_ = error_at(start);
   } else {
     default_error_ = error_at(box().start({}));
     aim_ = start_reduction * error_at(start);
   }
-  return f;
+  return {std::move(f), measure_of(found)};
 }
 
 double LinearCriterion::doubted_residual(const Vector& x, const Vector& f, const Vector& doubt, Index& worst) const {
@@ -118,8 +102,7 @@ void LinearCriterion::compare_with_tolerance(const Vector& x, const Vector& f, M
   }
 }
 
-Measure LinearCriterion::examine(const Vector& x, const Vector& f) const {
-  Measure measure = screen(x, f);
+Measure LinearCriterion::examine_screened(const Vector& x, const Vector& f, Measure measure) const {
   measure.expected_excess = 0;
   if (measure.residual == infinity) return measure;
   if (tolerance_) {
