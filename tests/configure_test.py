@@ -1,11 +1,9 @@
 """Configures the source tree as on machines with other dependencies. Nothing is compiled but CMake's own checks."""
 
 import subprocess
-import tempfile
 import unittest
-from pathlib import Path
 
-from support.command import ROOT
+from support.command import ROOT, scratch_for_class
 from support.eigen import stand_in_for_eigen
 
 
@@ -14,9 +12,7 @@ class ConfigureTest(unittest.TestCase):
 
     @classmethod
     def setUpClass(cls):
-        scratch = tempfile.TemporaryDirectory()
-        cls.addClassCleanup(scratch.cleanup)
-        cls.scratch = Path(scratch.name)
+        cls.scratch = scratch_for_class(cls)
         cls.build = cls.scratch / "build"
 
     def configure(self, code=0, **variables):

@@ -8,7 +8,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from support.command import PERPEND, ROOT
+from support.command import PERPEND, ROOT, scratch_for_class
 from support.eigen import stand_in_for_eigen
 from support.pages import code_blocks, promised_output
 
@@ -30,9 +30,7 @@ def needs(*tools):
 class InstallTest(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        scratch = tempfile.TemporaryDirectory()
-        cls.addClassCleanup(scratch.cleanup)
-        cls.scratch = Path(scratch.name)
+        cls.scratch = scratch_for_class(cls)
         run("cmake", "--install", BUILD, "--prefix", cls.scratch / "first", "--component", "perpend")
         cls.prefix = (cls.scratch / "first").rename(cls.scratch / "moved")
 

@@ -13,6 +13,13 @@ ROOT = Path(__file__).resolve().parents[2]
 PERPEND = os.environ.get("PERPEND", str(ROOT / "build" / "perpend"))
 
 
+def scratch_for_class(test_class):
+    """A folder that lasts until the last of the class's tests has run."""
+    scratch = tempfile.TemporaryDirectory()
+    test_class.addClassCleanup(scratch.cleanup)
+    return Path(scratch.name)
+
+
 def read_vector(path):
     return np.loadtxt(path, skiprows=2, ndmin=1)
 
