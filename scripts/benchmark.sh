@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # usage: scripts/benchmark.sh [--sections NAME...] [--repetitions K] [--folders FOLDER] [--programs FOLDER]
-#                             [--csv FILE] [--small]
+#                             [--baseline COMMAND] [--csv FILE] [--small]
 # Installs the peers, builds, and measures them and Perpend on the same problems. --help lists the sections.
 # It needs Linux and an otherwise idle machine, and takes ten to fifteen minutes. The tables come out in Markdown.
 set -euo pipefail

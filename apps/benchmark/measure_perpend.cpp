@@ -1,8 +1,8 @@
 // Measures Perpend, and the yardsticks that need no other package. The first word says what:
 //
-//   solve [METHOD LINEAR_SOLVER THREADS]   a cold solve
+//   solve [METHOD LINEAR_SOLVER THREADS]   a cold solve; its value is the time of one product with the matrix
 //   default                                the same with no tolerance, on a family or on the growth `economy`
-//   warm                                   a re-solve after the lower bounds move along by one unknown
+//   warm                                   a re-solve after the obstacle moves by a cell
 //   qp, hinted                             a cold solve of a family of Qps, without its hints or with them
 //   step                                   a re-solve of one, with hints, after its load grows by a tenth
 //   row                                    a cold solve of a plain family as a Qp with one row that is not active
@@ -16,6 +16,7 @@
 #include <perpend/solve.hpp>
 #include <perpend/solver.hpp>
 #include <problems/families.hpp>
+#include <problems/generators.hpp>
 #include <problems/nonlinear.hpp>
 #include <stdexcept>
 #include <utility>
@@ -25,6 +26,14 @@
 
 namespace perpend::benchmark {
 namespace {
+
+double product_seconds(const SparseMatrix& matrix) {
+  const Vector x = Vector::Ones(matrix.cols());
+  Vector product(matrix.rows());
+  std::vector<double> times(9);
+  for (double& time : times) time = seconds_of([&] { product.noalias() = matrix * x; });
+  return median(times);
+}
 
 Measurement cold_solve(const Request& request) {
   const Lcp problem = load(request);
@@ -43,6 +52,7 @@ Measurement cold_solve(const Request& request) {
   });
   measurement.n = x.size();
   measurement.residual = natural_residual(problem, x);
+  measurement.value = product_seconds(problem.M);
   return measurement;
 }
 
@@ -62,6 +72,17 @@ Measurement solve_economy(const Request& request) {
   return measurement;
 }
 
+/// To so many cells from its first place, which is one cell from its last.
+void move_obstacle(const Request& request, int cells, Lcp& problem) {
+  if (request.problem == "mesh" || request.problem == "rough") {
+    problem.lower = problems::obstacle_on_mesh(request.size, cells);
+    return;
+  }
+  for (Vector* bounds : {&problem.lower, &problem.upper}) {
+    if (bounds->size() > 0) std::ranges::rotate(bounds->data(), bounds->data() + 1, bounds->data() + bounds->size());
+  }
+}
+
 Measurement warm_solve(const Request& request) {
   constexpr int moves = 5;
   Lcp problem = load(request);
@@ -69,8 +90,8 @@ Measurement warm_solve(const Request& request) {
   Result result = solver.solve();
   Measurement measurement{.n = result.x.size()};
   std::vector<double> times(moves);
-  for (double& time : times) {
-    std::ranges::rotate(problem.lower.data(), problem.lower.data() + 1, problem.lower.data() + problem.lower.size());
+  for (int cells = 0; double& time : times) {
+    move_obstacle(request, ++cells, problem);
     time = seconds_of([&] {
       solver.update_bounds(problem.lower, problem.upper);
       result = solver.solve();

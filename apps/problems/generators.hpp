@@ -35,6 +35,9 @@ ProgramCase heating_edge(int m);
 ProgramCase heating_in_time(int m);
 ProgramCase heating_capped(int m);
 
+/// The obstacle of `mesh` and `rough`, moved to the left by so many cells.
+Vector obstacle_on_mesh(int m, int cells);
+
 /// The unit hemisphere above a floor at -1, at a point of the unit square or cube stretched to (-2, 2).
 inline double ball_obstacle(double x, double y, double z = 0.5) {
   const auto square = [](double t) { return (4 * t - 2) * (4 * t - 2); };

@@ -4,7 +4,6 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 #include "problems/column_builder.hpp"
@@ -24,7 +23,9 @@ int unknown_of_vertex(int m, int vertex) {
   return std::min(i, j) == 0 || std::max(i, j) > m ? -1 : i - 1 + m * (j - 1);
 }
 
-Delaunay random_mesh(int m) {
+int vertex_of_unknown(int m, int i) { return i % m + 1 + (m + 2) * (i / m + 1); }
+
+std::vector<MeshPoint> random_points(int m) {
   constexpr int reach = cell_width * 45 / 100;  // Keeps nodes apart, and every boundary segment in the mesh.
   const int side = m + 2;
   PortableRandom random(2);
@@ -34,7 +35,12 @@ Delaunay random_mesh(int m) {
     points[v].x = v % side * cell_width + random.between(-jitter, jitter);
     points[v].y = v / side * cell_width + random.between(-jitter, jitter);
   }
-  Delaunay triangulation(std::move(points), (m + 1) * cell_width);
+  return points;
+}
+
+Delaunay random_mesh(int m) {
+  const int side = m + 2;
+  Delaunay triangulation(random_points(m), (m + 1) * cell_width);
   triangulation.insert(0);
   // From coarse to fine, so that each insertion changes few triangles.
   for (int stride = static_cast<int>(std::bit_floor(static_cast<unsigned>(side))); stride > 0; stride /= 2)
@@ -61,10 +67,10 @@ Lcp membrane_on_mesh(int m, const std::vector<Patch>& patches, double load) {
   const Delaunay triangulation = random_mesh(m);
   const double extent = (m + 1.0) * cell_width;
   const int n = m * m;
-  Lcp problem{.q = Vector::Zero(n), .lower = Vector(n)};
+  Lcp problem{.q = Vector::Zero(n), .lower = obstacle_on_mesh(m, 0)};
   ColumnBuilder builder(problem.M, n, n, 7 * n);  // A planar graph has under 3n edges.
   for (int i = 0; i < n; ++i) {
-    const int vertex = i % m + 1 + (m + 2) * (i / m + 1);
+    const int vertex = vertex_of_unknown(m, i);
     const MeshPoint a = triangulation.point(vertex);
     triangulation.visit_star(vertex, [&](int second, int third) {
       const MeshPoint b = triangulation.point(second);
@@ -85,12 +91,22 @@ Lcp membrane_on_mesh(int m, const std::vector<Patch>& patches, double load) {
       problem.q[i] += load * 16 * area / (3 * extent * extent);
     });
     builder.end_column();
-    problem.lower[i] = ball_obstacle(a.x / extent, a.y / extent);
   }
   return problem;
 }
 
 }  // namespace
+
+Vector obstacle_on_mesh(int m, int cells) {
+  const std::vector<MeshPoint> points = random_points(m);
+  const double extent = (m + 1.0) * cell_width;
+  Vector obstacle(m * m);
+  for (int i = 0; i < m * m; ++i) {
+    const MeshPoint point = points[vertex_of_unknown(m, i)];
+    obstacle[i] = ball_obstacle((point.x + cells * cell_width) / extent, point.y / extent);
+  }
+  return obstacle;
+}
 
 Lcp mesh(int m) { return membrane_on_mesh(m, {Patch{}}, 0); }
 

@@ -5,22 +5,29 @@ from collections.abc import Sequence
 
 import ex9
 import setups
-from measuring import Bench, Problem, Setup
+from measuring import Bench, Problem, Run, Setup
 from setups import OURS
 from tables import Report, digits, megabytes, ratio, time_of
 
 Case = tuple[Problem, Sequence[Setup], float | None]
 
 
+def products(run: Run) -> str:
+    """The solve's time in products with its matrix, which depends less on the machine than seconds do."""
+    return digits(run.seconds / run.value) if run.solved else "-"
+
+
 def against_petsc(bench: Bench, report: Report, title: str, cases: Sequence[Case], unit: float = 1) -> None:
     time = "s" if unit == 1 else "ms"
-    ours_and_theirs = (time, "steps", "MB", "fastest PETSc set-up", f"its {time}", "its steps", "its MB")
-    report.table(title, "problem", "unknowns", *ours_and_theirs, "speed-up", "target")
+    our_headings = (time, "steps", "MB", "matrix products", f"default options: {time}", "products")
+    their_headings = ("fastest PETSc set-up", f"its {time}", "its steps", "its MB")
+    report.table(title, "problem", "unknowns", *our_headings, *their_headings, "speed-up", "target")
     for problem, candidates, target in cases:
-        ours, peer = bench.compare(problem, [OURS], candidates)
+        ours, default, peer = bench.compare(problem, [OURS], [setups.DEFAULT], candidates)
         speedup = math.inf if ours.solved and peer.status in ("time_limit", "unsolved") else ratio(peer, ours)
         report.row(
             *(problem, f"{ours.n:,}", time_of(ours, unit), ours.iterations, megabytes(ours)),
+            *(products(ours), time_of(default, unit), products(default)),
             *(peer.setup, time_of(peer, unit), peer.iterations, megabytes(peer)),
             *(digits(speedup), report.at_least(f"{problem} against PETSc", speedup, target) if target else "none"),
         )

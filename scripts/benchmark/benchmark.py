@@ -14,6 +14,7 @@ import friction
 import on_its_own
 import plug_in
 import programs
+import through_command
 from measuring import Bench
 from tables import Report
 
@@ -27,6 +28,8 @@ SECTIONS = {
         against_peers.geometric,
         against_peers.small,
         against_peers.folders,
+        through_command.fresh,
+        through_command.baseline,
         contact.contact,
         control.control,
         friction.friction,
@@ -62,6 +65,7 @@ def parse_arguments() -> argparse.Namespace:
         "--folders", type=Path, metavar="FOLDER", help="a folder of problem folders, with x >= 0 or friction"
     )
     parser.add_argument("--programs", type=Path, metavar="FOLDER", help="a folder of QPs' optimality conditions")
+    parser.add_argument("--baseline", type=Path, metavar="COMMAND", help="the perpend command of another build")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="gets every run (default: build/benchmark.csv)")
     parser.add_argument("--small", action="store_true", help="a quick check at sizes for which no target is meant")
     arguments = parser.parse_args()
@@ -71,6 +75,8 @@ def parse_arguments() -> argparse.Namespace:
     for folder in arguments.folders, arguments.programs:
         if folder and not any(folder.glob("*/[MW].mtx")):
             parser.error(f"{folder} holds no problem folders")
+    if arguments.baseline and not (arguments.baseline.is_file() and os.access(arguments.baseline, os.X_OK)):
+        parser.error(f"{arguments.baseline} is not a command that can be run")
     if arguments.csv.is_dir() or not os.access(arguments.csv.parent, os.W_OK):
         parser.error(f"cannot write {arguments.csv}")
     return arguments
@@ -83,8 +89,8 @@ def machine() -> str:
 
 def main() -> int:
     arguments = parse_arguments()
-    folders = (folder and folder.resolve() for folder in (arguments.folders, arguments.programs))
-    bench = Bench(arguments.build.resolve(), arguments.repetitions, arguments.small, *folders)
+    paths = (path and path.resolve() for path in (arguments.folders, arguments.programs, arguments.baseline))
+    bench = Bench(arguments.build.resolve(), arguments.repetitions, arguments.small, *paths)
     report = Report()
     start = time.monotonic()
     print(f"Medians of {bench.repetitions} on {machine()}, at one thread unless stated. MB is the process's peak.")

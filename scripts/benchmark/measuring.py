@@ -89,6 +89,7 @@ class Bench:
     small: bool
     folders: Path | None
     programs: Path | None
+    baseline: Path | None
     section: str = ""
     runs: list[Run] = field(default_factory=list)
 

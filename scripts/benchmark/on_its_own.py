@@ -43,7 +43,7 @@ def sweep(bench: Bench, report: Report) -> None:
     steps = 3 if bench.small else 40
     for family, size_for in SWEPT.items():
         sizes = sorted({round(size_for(100 * 300 ** (step / steps))) for step in range(steps + 1)})
-        runs = bench.race(*(bench.contender(Problem(family, size, 1e-6), setups.DEFAULT) for size in sizes))
+        runs = bench.race(*(bench.contender(Problem(family, size), setups.DEFAULT) for size in sizes))
         cliffs = [(ratio(run, larger), run.n) for run, larger in itertools.pairwise(runs)]
         cliff, place = max(cliffs) if all(run.solved for run in runs) else (math.nan, 0)
         first, last = runs[0], runs[-1]
@@ -64,7 +64,8 @@ def threads(bench: Bench, report: Report) -> None:
     """two threads, and no thread settings at all, against one thread"""
     report.table("Threads", "problem", "set-up", "s", "s at one thread", "speed-up", "target")
     cases = [
-        (bench.problem("ball", 1023), "two threads", "auto auto", 2, 1.4),
+        (bench.problem("ball", 1023), "two threads", "auto auto", 2, 1.5),
+        (bench.problem("signorini", 32), "two threads", "auto auto", 2, 1.5),
         (bench.problem("ball", 1023), "default environment", "auto auto", 1, 0.8),
         (bench.problem("control", 255), "default environment", "auto auto", 1, 0.8),
         (bench.problem("ball", 191), "default environment, active-set on CHOLMOD", "active-set cholmod", 1, 0.8),
@@ -79,9 +80,10 @@ def threads(bench: Bench, report: Report) -> None:
 
 
 def warm(bench: Bench, report: Report) -> None:
-    """a re-solve after ball's obstacle moves by a cell"""
+    """a re-solve after the obstacle moves by a cell"""
     report.table("The obstacle moves by a cell", "problem", "cold s", "warm s", "warm steps", "warm / cold", "target")
-    for problem in (bench.problem("ball", size) for size in (511, 1023)):
+    for family, size in (("ball", 1023), ("torsion", 511), ("convection", 511), ("mesh", 383), ("rough", 383)):
+        problem = bench.problem(family, size)
         cold, again = bench.compare(problem, [OURS], [setups.WARM])
         share = ratio(again, cold)
         target = report.at_most(f"{problem}, warm", share, 1 / 3)

@@ -11,7 +11,6 @@ from on_ranks import TOLERANCE, last_number, on_ranks
 from tables import Report, digits, megabytes, ratio, time_of
 
 STOP = f"-snes_rtol 0 -snes_stol 0 -snes_atol {TOLERANCE} -snes_max_it 1000"
-LEAN = "-snes_perpend_lean"
 # In PETSc 3.18 GAMG fails when the size of its system changes, unless a wrapper makes it anew. Gauss-Seidel and loose
 # solves take two fifths off the time of its defaults.
 GAMG = (
@@ -21,13 +20,13 @@ GAMG = (
 HEADINGS = ("solver", "ranks", "s", "steps", "MB a rank", "ratio", "target")
 
 
-def plug_in_options(bench: Bench, more: str = "") -> str:
-    return f"{STOP} -dll_append {bench.build / 'libperpend_petsc.so'} -snes_type perpend {more}"
+def plug_in_options(bench: Bench) -> str:
+    return f"{STOP} -dll_append {bench.build / 'libperpend_petsc.so'} -snes_type perpend"
 
 
-def with_plug_in(bench: Bench, level: int, rank_count: int, more: str = "") -> Contender:
-    options = f"-da_refine {level} {plug_in_options(bench, more)}"
-    return ex9.tutorial(bench, "Perpend", f"plug-in {more}".strip(), level, options, rank_count)
+def with_plug_in(bench: Bench, level: int, rank_count: int) -> Contender:
+    options = f"-da_refine {level} {plug_in_options(bench)}"
+    return ex9.tutorial(bench, "Perpend", "plug-in", level, options, rank_count)
 
 
 def with_more_time(contender: Contender) -> Contender:
@@ -71,17 +70,15 @@ def distributed(bench: Bench, report: Report) -> None:
     level = 5 if bench.small else 8
     options = f"-da_refine {level} {STOP} {setups.RSLS} -ksp_type cg -pc_type hypre -ksp_rtol 0.1"
     rival = ex9.tutorial(bench, "PETSc", "rsls + hypre", level, options, ranks=2)
-    ours = (with_plug_in(bench, level, 1), with_plug_in(bench, level, 2), with_plug_in(bench, level, 2, LEAN))
-    one, two, lean, peer = bench.race(*ours, with_more_time(rival))
+    one, two, peer = bench.race(with_plug_in(bench, level, 1), with_plug_in(bench, level, 2), with_more_time(rival))
     speedup = ratio(one, two)
-    share = lean.peak_bytes / one.peak_bytes if one.solved and lean.solved else math.nan
+    share = two.peak_bytes / one.peak_bytes if one.solved and two.solved else math.nan
     report.table(f"ex9 at {peer.size}²", *HEADINGS)
     add_rival(report, "vinewtonrsls + hypre", peer, two, 4)
     target = report.at_least("the plug-in on two ranks", speedup, 1.4)
     add_row(report, "perpend", 2, two, f"{digits(speedup)} times as fast as on one", target)
     target = report.at_most("the plug-in's memory a rank", share, 0.65)
-    add_row(report, f"perpend `{LEAN}`", 2, lean, f"{digits(share)} of the memory below", target)
-    add_row(report, "perpend", 1, one)
+    add_row(report, "perpend", 1, one, f"two ranks have {digits(share)} of its memory each", target)
 
 
 def surface(bench: Bench, report: Report) -> None:
