@@ -61,7 +61,7 @@ TEST_CASE("a warm solve follows an obstacle that moves by a cell in few steps, s
     Solver solver(problem, {.tolerance = 1e-9});
     REQUIRE(solver.solve().solved());
     for (int move = 0; move < 3; ++move) {
-      std::rotate(problem.lower.begin(), problem.lower.begin() + 1, problem.lower.end());
+      std::ranges::rotate(problem.lower, problem.lower.begin() + 1);
       solver.update_bounds(problem.lower, problem.upper);
       const Result result = solver.solve();
       CHECK(residual_of(problem, result.x) <= 1e-9);

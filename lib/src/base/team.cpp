@@ -63,6 +63,7 @@ Clock::duration share_out(int workers, int count, void* body, void (*call)(void*
 }  // namespace
 #endif
 
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static): only without OpenMP, as in the PETSc plug-in.
 void Team::run(int count, void* body, void (*call)(void*, int, int)) const {
 #ifdef _OPENMP
   thread_local Contention contention;

@@ -101,6 +101,7 @@ LevelMatrix assemble_level_matrix(Team team, int size, std::size_t expected_entr
         row.finish();
         inverse[i] = inverse_or_zero(diagonal[i]);
         middle[i] = row.earlier();
+        // NOLINTNEXTLINE(readability-use-std-min-max): the workers share a cache line, so writes must be rare.
         if (row.reach() > reach[worker]) reach[worker] = row.reach();
       });
   finish_level_matrix(matrix, std::ranges::max(reaches), team);
