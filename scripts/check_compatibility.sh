@@ -9,8 +9,10 @@ source "$(dirname "$0")/setup.sh"
 release=8b1ff33
 # That release's tests which allow for no addition. They must fail, and no others.
 outdated=(
-  test_json_is_alone_on_standard_output             # The report has gained the key "structure".
-  test_the_help_gives_each_family_and_its_true_size # The help lists more families.
+  test_json_is_alone_on_standard_output                         # The report has gained the key "structure".
+  test_the_help_gives_each_family_and_its_true_size             # The help lists more families.
+  test_other_models_are_refused                                 # A side inequality is accepted.
+  test_text_and_binary_files_with_constants_in_their_conditions # A .sol file has duals.
 )
 
 install_packages "${build_packages[@]}" "${test_packages[@]}" "${client_packages[@]}" git
