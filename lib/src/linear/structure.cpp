@@ -46,7 +46,7 @@ bool mirrors_a_sample(const SparseMatrix& matrix) {
 /// If the matrix may be exactly symmetric, this also hashes it, and sums its columns for its rows.
 template <bool may_mirror>
 ColumnFacts survey_columns(const SparseMatrix& matrix, double* norms, const Team& team) {
-  return team.sum_ranges(static_cast<int>(matrix.cols()), [&, norms](int first, int last) {
+  return team.sum_ranges(static_cast<int>(matrix.cols()), [&](int first, int last) {
     const int* start = matrix.outerIndexPtr();
     const int* row = matrix.innerIndexPtr();
     const double* value = matrix.valuePtr();

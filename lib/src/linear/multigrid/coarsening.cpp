@@ -13,7 +13,7 @@ constexpr double least_carry = 0.3;
 constexpr double highest_strength = 0.7;
 
 constexpr int undecided = -2;
-constexpr int fine = -1;
+constexpr int interpolated = -1;
 constexpr int chosen = 0;
 
 bool depends_on(RowsView<double> rows, const double* threshold, Index i, Index j) {
@@ -25,7 +25,7 @@ bool depends_on(RowsView<double> rows, const double* threshold, Index i, Index j
 
 /// Decides unknown i, given the decisions so far.
 void decide(RowsView<double> rows, const double* threshold, Index i, int* state) {
-  state[i] = fine;
+  state[i] = interpolated;
   const double limit = threshold[i];
   if (limit == -infinity) return;
   const Index begin = rows.start[i];
@@ -36,7 +36,7 @@ void decide(RowsView<double> rows, const double* threshold, Index i, int* state)
   Index strongest = -1;
   double strongest_value = 0;
   for (Index k = begin; k < end; ++k) {
-    if (state[rows.column[k]] == fine || rows.value[k] > limit || rows.value[k] >= strongest_value) continue;
+    if (state[rows.column[k]] == interpolated || rows.value[k] > limit || rows.value[k] >= strongest_value) continue;
     strongest = rows.column[k];
     strongest_value = rows.value[k];
   }

@@ -74,8 +74,8 @@ Stepper::Survey Stepper::smooth(double length) {
   const LevelMatrix& matrix = hierarchy_->matrix(problem_.level);
   const ProjectedRows rows = projected_rows();
   const auto measure = [this](int begin, int end) { return survey<after_step>(begin, end); };
-  const auto move = [rows, length, from = previous_x_.data(), correction = correction_.data()](Index i, Index place) {
-    if constexpr (after_step) rows.place(i, from[i] - (length * correction[place]));
+  const auto move = [=, from = previous_x_.data(), correction = correction_.data()](Index i, Index place) {
+    if (after_step) rows.place(i, from[i] - (length * correction[place]));
   };
   if (hierarchy_->eliminates(problem_.level)) {
     // Relaxing the eliminated unknowns is also the back substitution of the correction.
