@@ -24,7 +24,8 @@ void CoarsestSolver::factor(const RankMatrix& matrix, const Flags& dropped) {
       whole(row, numbering.global(rows.column[k])) = rows.value[k];
   }
   sum_over_ranks(numbering.comm(), whole);
-  scale_ = whole.diagonal().unaryExpr([](double entry) { return entry > 1e-300 ? 1 / std::sqrt(entry) : 0; });
+  scale_ =
+      whole.diagonal().unaryExpr([](double entry) { return entry > least_usable_diagonal ? 1 / std::sqrt(entry) : 0; });
   whole = scale_.asDiagonal() * whole * scale_.asDiagonal();
   factors_.setThreshold(1e-10).compute(whole);
 }

@@ -7,10 +7,9 @@
 namespace perpend {
 
 /// Calls visit(i, j, M_ij, M_ji) once for each i > j of which either entry is stored, in one pass over a square,
-/// canonical matrix. It stops, and returns false, when a call does. visit_diagonal(j, M_jj) gets the other entries, and
-/// zero where there is none.
-template <class Visit, class VisitDiagonal>
-bool all_mirrored_pairs(const SparseMatrix& matrix, Visit visit, VisitDiagonal visit_diagonal) {
+/// canonical matrix. It stops, and returns false, when a call does.
+template <class Visit>
+bool all_mirrored_pairs(const SparseMatrix& matrix, Visit visit) {
   const int* start = matrix.outerIndexPtr();
   const int* row = matrix.innerIndexPtr();
   const double* value = matrix.valuePtr();
@@ -30,17 +29,11 @@ bool all_mirrored_pairs(const SparseMatrix& matrix, Visit visit, VisitDiagonal v
   for (int j = 0, size = static_cast<int>(matrix.cols()); j < size; ++j) {
     double entry = 0;
     if (!advance(j, j, entry)) return false;
-    visit_diagonal(j, entry);
     for (Index k = cursor[j], end = start[j + 1]; k < end; ++k) {
       if (!advance(row[k], j, entry) || !visit(row[k], j, value[k], entry)) return false;
     }
   }
   return true;
-}
-
-template <class Visit>
-bool all_mirrored_pairs(const SparseMatrix& matrix, Visit visit) {
-  return all_mirrored_pairs(matrix, visit, [](int /*j*/, double /*entry*/) {});
 }
 
 }  // namespace perpend
